@@ -1,0 +1,22 @@
+"""`python -m benchmarks [NAME...]` prints every ratio, and exits 1 if one misses its target."""
+
+import importlib
+import sys
+
+NAMES = ("startup", "solids", "scaling", "thin_screen", "fullwave", "tuning", "sweep")
+
+
+def main(names: list[str]) -> int:
+    missed = False
+    for name in names or NAMES:
+        for ratio in importlib.import_module(f"benchmarks.{name}").run():
+            limits = ((">=", ratio.at_least), ("<=", ratio.at_most))
+            target = " ".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+            verdict = "" if ratio.met else "MISSED"
+            print(f"{ratio.name:<66}{ratio.value:>8.2f}  {target:<8}{verdict:<7}{ratio.detail}", flush=True)
+            missed |= not ratio.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

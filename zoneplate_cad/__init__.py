@@ -1,0 +1,1 @@
+"""CAD generator for Fresnel zone-plate antennas."""

@@ -1,0 +1,45 @@
+"""DESIGN on the command line: a file, flags, or a file that flags override."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from zoneplate_cad.design.files import load_design
+from zoneplate_cad.design.keys import KEYS
+from zoneplate_cad.design.model import Design
+
+_PREFIX = "key:"
+
+
+def add_design(parser: argparse.ArgumentParser) -> None:
+    """Add the optional DESIGN argument and a flag for every key."""
+    parser.add_argument(
+        "design", nargs="?", metavar="DESIGN", help="a design file; flags may stand in for it"
+    )
+    add_key_flags(parser)
+
+
+def add_key_flags(parser: argparse.ArgumentParser) -> None:
+    parser.usage = parser.format_usage().removeprefix("usage: ").strip() + " [options] [--KEY VALUE]..."
+    group = parser.add_argument_group("design keys, which replace the file's")
+    for name, key in KEYS.items():
+        flag = "--" + name.replace("_", "-").replace(".", "-")
+        options: dict[str, Any] = {
+            "dest": _PREFIX + name,
+            "help": key.help.replace("%", "%%"),
+            "metavar": "X",
+        }
+        if key.kind == "flag":
+            options |= {"nargs": "?", "const": True, "metavar": "true|false"}
+        group.add_argument(flag, **options)
+
+
+def flagged_keys(options: argparse.Namespace) -> dict[str, Any]:
+    """The design keys that were given as flags, not yet parsed."""
+    given = vars(options).items()
+    return {k.removeprefix(_PREFIX): v for k, v in given if k.startswith(_PREFIX) and v is not None}
+
+
+def design_from(options: argparse.Namespace) -> Design:
+    return load_design(options.design, **flagged_keys(options))

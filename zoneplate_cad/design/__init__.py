@@ -1,0 +1,1 @@
+"""The design: its keys, units, files, materials and process profiles."""

@@ -1,0 +1,153 @@
+"""The Layout: all that writers, predictions and reports need to know about a plate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from zoneplate_cad.design.model import Design
+from zoneplate_cad.geometry.shapes import Ellipse, Outline, Region, Solid
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    permittivity: float | None
+    """None for a metal."""
+    loss_tangent: float
+    density_g_cm3: float
+
+
+AIR = Material("air", 1.0, 0.0, 0.0)
+COPPER = Material("copper", None, 0.0, 8.96)
+
+
+@dataclass(frozen=True)
+class Band:
+    """What lies between two edges of the finished part: a row of zones.csv."""
+
+    number: int
+    """From 1 at the centre."""
+    level: int | None
+    """None where the design lists its own bands."""
+    edge: Ellipse
+    """The outer edge, whole even where the outline cuts it."""
+    regions: tuple[Region, ...]
+    """What is left of the band inside the aperture."""
+    bottom_mm: float
+    top_mm: float
+    """On a shell both heights are taken at the outer edge. For copper they are those of the foil."""
+    material: Material
+    """A perforated band carries its effective permittivity."""
+    board: int | None = None
+    """The board that carries the band, counted from 1 at the feed."""
+
+
+@dataclass(frozen=True)
+class Body:
+    """The solid of one material. Its name is safe in a file name."""
+
+    name: str
+    material: Material
+    solid: Solid
+
+
+@dataclass(frozen=True)
+class Part:
+    """A piece that is made apart from the plate, lying as it is printed."""
+
+    name: str
+    role: Literal["tile", "standoff"]
+    bodies: tuple[Body, ...]
+    footprint: Region
+    """Its shape in plan. A tile stays where it belongs in the plate."""
+
+
+@dataclass(frozen=True)
+class Board:
+    """One circuit board. Both coppers are drawn as seen from the feed."""
+
+    name: str
+    """"layer1", "layer2", ... from the feed; empty for a lone board."""
+    outline: Outline
+    copper_top: tuple[Region, ...]
+    copper_bottom: tuple[Region, ...]
+    holes: tuple[Ellipse, ...]
+    label: tuple[Region, ...]
+    """Lettering in the margin, for the silkscreen."""
+    bottom_mm: float
+    top_mm: float
+    """The faces of the core, in the stack."""
+
+
+@dataclass(frozen=True)
+class StackItem:
+    """A row of the stack-up table, which is listed from the feed."""
+
+    item: str
+    material: str
+    bottom_mm: float
+    top_mm: float
+    remark: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A choice made while laying out, which the user should know of."""
+
+    code: str
+    severity: Literal["info", "warning"]
+    message: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A plate in its frame.
+
+    `bodies`, `parts`, `boards`, `outline`, `holes` and `label` are what the files hold, with the
+    process compensation. Every other field describes the finished part.
+    """
+
+    design: Design
+    aperture: Outline
+    outline: Outline
+    """The aperture and its flange."""
+    bands: tuple[Band, ...]
+    bodies: tuple[Body, ...]
+    """The whole plate, assembled; an etched plate's cores and coppers too."""
+    step_mm: float | None
+    """The height of one phase level, where the plate has such a thing."""
+    height_mm: float
+    feed_mm: Vector
+    feed_aim: Vector
+    """The unit vector from the feed to the middle of the aperture."""
+    beam: Vector
+    rim_z_mm: float
+    """The height of the aperture's rim in the surface where the edges are laid out."""
+    boards: tuple[Board, ...] = ()
+    parts: tuple[Part, ...] = ()
+    holes: tuple[Ellipse, ...] = ()
+    """Every hole through the plate: for bolts, and a perforated plate's."""
+    label: tuple[Region, ...] = ()
+    stack_up: tuple[StackItem, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def chord_mm(self) -> float:
+        """How far a chord may stray from its curve."""
+        return chord_tolerance(self.design)
+
+    @property
+    def axisymmetric(self) -> bool:
+        """Whether the zones and the aperture are concentric circles."""
+        on_axis = self.design.offset_angle_deg == self.design.feed_angle_deg == 0
+        return on_axis and isinstance(self.aperture, Ellipse)
+
+
+def chord_tolerance(design: Design) -> float:
+    """λ/1000 and 0.05 mm at most, less a reserve for the rounding in files, and well inside the check."""
+    wavelength, tolerance = design.wavelength_mm, design.tolerance
+    allowed = min(tolerance.edge_mm / 2, tolerance.phase_deg / 360 * wavelength / 4)
+    return 0.9 * max(min(wavelength / 1000, 0.05, allowed), min(wavelength / 1e5, 0.05))

@@ -1,0 +1,1 @@
+"""Gain and pattern of a plate, and tuning."""
