@@ -20,6 +20,16 @@ class UnreadableFileError(Exception):
         self.code = code
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """A file that gave no geometry. The message does not repeat the file's name."""
+
+    file: str
+    code: str
+    """"empty", "truncated", "unreadable" (damaged, or of no known format) or "oversized"."""
+    message: str
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """One body of a file, with equal vertices merged and nothing repaired."""
@@ -56,7 +66,12 @@ class Drawing:
     holes: NDArray[np.float64] | None = None
     """Rows of x, y and diameter; None if the file has no drill data."""
     curves: dict[str, tuple[NDArray[np.float64], ...]] = field(default_factory=dict)
-    """A DXF's curves by layer, as points. A closed curve repeats its first point."""
+    """A DXF's curves by layer, or an SVG's by group, as points. A closed curve repeats its first point."""
+    mask_top: BaseGeometry | None = None
+    mask_bottom: BaseGeometry | None = None
+    """The openings in the solder mask: None if there is no mask file, empty if the side is fully masked."""
+    label: BaseGeometry | None = None
+    """The top silkscreen, or the filled LABEL layer."""
     missing: tuple[str, ...] = ()
     """What a board house would ask for, where a Gerber zip lacks it: "outline", "drill file", ..."""
     defects: tuple[str, ...] = ()
