@@ -1,0 +1,46 @@
+"""Plots that commands write on request. matplotlib is loaded only when a figure is made."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from zoneplate_cad.errors import InputError, problem
+from zoneplate_cad.files import write_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# What each format would otherwise stamp with the date or matplotlib's version.
+_UNSTAMPED: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+
+
+def figure_format(path: str | Path) -> str:
+    """The format that a plot's file name asks for. Call it before slow work, to refuse a bad name early."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in _UNSTAMPED:
+        raise InputError(problem("plot", str(path), "end the file's name in .png, .svg or .pdf"))
+    return suffix
+
+
+def new_figure(width_in: float = 8.0, height_in: float = 4.5) -> Figure:
+    """A figure that needs no display and touches none of pyplot's global state."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width_in, height_in), dpi=130, layout="constrained")
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    """Write a figure as PNG, SVG or PDF, by the suffix. The same figure gives the same bytes."""
+    import matplotlib
+
+    kind = figure_format(path)
+    data = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "zoneplate"}):
+        figure.savefig(data, format=kind, metadata=_UNSTAMPED[kind])
+    write_file(path, data.getvalue())
