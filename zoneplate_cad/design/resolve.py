@@ -1,0 +1,255 @@
+"""From the keys that a user gave to a Design with every default filled in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from zoneplate_cad.design import thickness
+from zoneplate_cad.design.catalogue import find_material, find_profile, materials, profiles
+from zoneplate_cad.design.kinds import Kind, kind_of, missing_or_doubled
+from zoneplate_cad.design.model import Design, Fab, Feed, Foil, Mount, Tolerance
+from zoneplate_cad.design.perforation import Lattice, perforate
+from zoneplate_cad.design.units import LIGHT_MM_GHZ
+from zoneplate_cad.errors import InputError, nearest, problem
+
+_Keys = Mapping[str, Any]
+_BOLT_HOLE_MM = 3.2  # clears an M3 screw
+_FLANGE_PER_HOLE = 2.5
+_UNKNOWN_DENSITY = 1.2
+_COPPER_MM = 0.035
+
+
+@dataclass(frozen=True)
+class _Substance:
+    name: str
+    permittivity: float
+    loss_tangent: float
+    density: float
+    cores_mm: tuple[float, ...]
+
+
+def resolve(keys: _Keys, problems: list[str]) -> Design:
+    """Raises the given problems together with all that it finds. A key set to `...` is a bad one."""
+    problems = [*problems, *missing_or_doubled(keys)]
+    kind = kind_of(keys, problems)
+    given = {name: value for name, value in keys.items() if value is not ...}
+    frequency = given.get("frequency") or LIGHT_MM_GHZ / given.get("wavelength", 1)
+    substance = _substance(keys, kind, frequency, problems)
+    fab = kind and _fab(given, kind, bool(substance and substance.cores_mm), problems)
+    mount = kind and fab and _mount(given, kind, fab, problems)
+    if problems or not (kind and substance and fab and mount):
+        raise InputError(*problems)
+
+    wavelength, offset = LIGHT_MM_GHZ / frequency, given.get("offset_angle", 0.0)
+    bands, image = given.get("bands", ()), given.get("image_distance", math.inf)
+    sized = any(name in given for name in ("diameter", "size", "zones"))
+    flat_lens = kind.construction == "grooved" and not (kind.curved or kind.reflector)
+    cone_angle = {"cone": 70.0, "rings": 45.0}.get(kind.form or "")
+    beamwidth = given.get("feed.beamwidth")
+    fields: dict[str, Any] = {
+        "thickness_mm": None,
+        "sheets_mm": (),
+        "base_thickness_mm": None,
+        "spacing_mm": None,
+        "hole_pitch_mm": None,
+        "hole_diameters_mm": (),
+        "drilled": False,
+    } | _thicknesses(given, kind, substance, fab, wavelength)
+    return Design(
+        name=given.get("name") or f"{given['type']}-{frequency:.6g}GHz",
+        type=given["type"],
+        frequency_ghz=frequency,
+        focal_length_mm=given["focal_length"],
+        diameter_mm=given.get("diameter") if sized else 2 * bands[-1][0],
+        size_mm=given.get("size"),
+        zones=given.get("zones"),
+        mode="reflector" if kind.reflector else "lens",
+        construction=kind.construction,
+        form=kind.form,
+        binary=kind.binary,
+        levels=kind.levels,
+        center=given.get("center", "metal" if kind.reflector else "open") if kind.binary else None,
+        reference_phase_deg=given.get("reference_phase", 0.0),
+        offset_angle_deg=offset,
+        feed_angle_deg=given.get("feed_angle", offset),
+        image_distance_mm=image if math.isfinite(image) else None,
+        material=substance.name,
+        permittivity=substance.permittivity,
+        loss_tangent=substance.loss_tangent,
+        density_g_cm3=substance.density,
+        permittivities=given.get("permittivities", ()),
+        steps_face=given.get("steps_face", "away") if flat_lens else None,
+        carrier_mm=given.get("carrier") or None,
+        polarization=given.get("polarization", "both") if fields["sheets_mm"] and not kind.binary else "both",
+        cone_angle_deg=given.get("cone_angle", cone_angle),
+        dome_radius_mm=given.get("dome_radius", given["focal_length"]) if kind.form == "dome" else None,
+        ribs=given.get("ribs", 4) if kind.form == "rings" else 0,
+        bands_mm=bands,
+        label=given.get("label", ""),
+        feed=Feed(None if beamwidth else given.get("feed.edge_taper", 10.0), beamwidth),
+        fab=fab,
+        board=Foil(given.get("board.copper", _COPPER_MM), given.get("board.solder_mask", False)),
+        mount=mount,
+        tolerance=Tolerance(
+            given.get("tolerance.phase", 1.8),
+            given.get("tolerance.edge", wavelength / 100),
+            given.get("tolerance.gain", 0.5),
+        ),
+        given=tuple(given.items()),
+        **fields,
+    )
+
+
+def _substance(
+    keys: _Keys, kind: Kind | None, frequency_ghz: float, problems: list[str]
+) -> _Substance | None:
+    name, permittivity = keys.get("material"), keys.get("permittivity")
+    if name is ... or permittivity is ...:
+        return None
+    if name is None and kind:
+        if kind.construction == "etched":
+            name = "FR-4"
+        elif kind.construction == "multi-dielectric":
+            permittivity = permittivity or min(value for value in keys["permittivities"] if value > 1)
+        elif kind.reflector and not permittivity:
+            name = "PLA"  # The wave never enters it.
+    stock = find_material(name) if name else None
+    if not stock and not permittivity:
+        if name:
+            guess = nearest(name, [each for m in materials() for each in (m.name, *m.aliases)], cutoff=0.5)
+            hint = f'did you mean "{guess}"? ' if guess else ""
+            way_out = f"{hint}`zoneplate materials` lists the known ones; for your own, add its permittivity"
+            problems.append(problem("material", name, way_out))
+        elif kind:
+            problems.append('material is missing: add it, as in material = "PLA", or give a permittivity')
+        return None
+    delays = kind and kind.construction in ("grooved", "perforated") and not kind.reflector
+    if delays and permittivity and permittivity < 1.01:
+        way_out = "a lens needs a material denser than air; give 1.01 or more (plastics have 2 to 3)"
+        problems.append(problem("permittivity", permittivity, way_out))
+    measured = stock.at(frequency_ghz) if stock else None
+    return _Substance(
+        stock.name if stock else name or "custom",
+        permittivity or (measured.permittivity if measured else 1.0),
+        keys.get("loss_tangent", measured.loss_tangent if measured else 0.0),
+        keys.get("density", stock.density_g_cm3 if stock else _UNKNOWN_DENSITY),
+        stock.cores_mm if stock else (),
+    )
+
+
+def _fab(given: _Keys, kind: Kind, laminate: bool, problems: list[str]) -> Fab | None:
+    etched, perforated = kind.construction == "etched", kind.construction == "perforated"
+    name = given.get("fab.profile", "pcb" if etched or (perforated and laminate) else "fdm")
+    profile = find_profile(name)
+    suitable = [p for p in profiles() if perforated or p.process == "cnc" or (p.process == "pcb") == etched]
+    if profile is None or profile not in suitable:
+        way_out = f"choose from {', '.join(p.name for p in suitable)} for this {kind.construction} plate"
+        problems.append(problem("fab.profile", name, way_out))
+        return None
+
+    def limit(key: str) -> Any:
+        return given.get(f"fab.{key}", profile.limits.get(key))
+
+    split = given.get("fab.split", "none")
+    if split != "none" and not limit("bed"):
+        problems.append(problem("fab.split", split, f"the {profile.name} profile has no bed; add fab.bed"))
+    return Fab(
+        profile=profile.name,
+        process=profile.process,  # type: ignore[arg-type]
+        min_feature_mm=limit("min_feature"),
+        min_wall_mm=limit("min_wall"),
+        min_hole_mm=limit("min_hole"),
+        max_hole_mm=limit("max_hole"),
+        copper_to_edge_mm=limit("copper_to_edge"),
+        bed_mm=limit("bed"),
+        layer_height_mm=limit("layer_height"),
+        max_overhang_deg=limit("max_overhang"),
+        strict=given.get("fab.strict", False),
+        undercut_mm=given.get("fab.undercut", 0.0),
+        xy_growth_mm=given.get("fab.xy_growth", 0.0),
+        shrinkage_percent=given.get("fab.shrinkage", 0.0),
+        split=split,
+        fit_mm=given.get("fab.fit", 0.1),
+    )
+
+
+def _mount(given: _Keys, kind: Kind, fab: Fab, problems: list[str]) -> Mount:
+    stack = kind.construction == "etched" and (kind.screens or kind.levels > 2)
+    standoff, diameter = given.get("mount.standoff", False), given.get("mount.hole_diameter")
+    # The boards of a stack need holes to align them, unless the margin is too narrow for any.
+    aligned = stack and given.get("mount.flange", math.inf) >= _FLANGE_PER_HOLE
+    holes = given.get("mount.holes", 4 if standoff or diameter or aligned else 0)
+    flange = given.get("mount.flange", _FLANGE_PER_HOLE * (diameter or _BOLT_HOLE_MM) if holes else 0.0)
+    wall = max(fab.min_wall_mm, 0.2)
+    if diameter is None:
+        fits = not holes or flange >= _BOLT_HOLE_MM + 2 * wall
+        diameter = _BOLT_HOLE_MM if fits else max(1.0, round(flange / _FLANGE_PER_HOLE, 1))
+    if holes and flange < diameter + 2 * wall - 1e-9:
+        way_out = f"holes of {diameter:g} mm need {diameter + 2 * wall:g} mm; widen it, or shrink mount.hole_diameter"
+        problems.append(problem("mount.flange", flange, way_out))
+    elif 0 < flange < 0.2:
+        problems.append(problem("mount.flange", flange, "give 0.2 mm or more, or 0 for none"))
+    if standoff and not holes:
+        problems.append(problem("mount.holes", holes, "a standoff has a leg on each hole; give 3 or more"))
+    if "label" in given and not flange:
+        way_out = 'a label is never put in the aperture; add a rim for it, as in mount.flange = "8 mm"'
+        problems.append(problem("label", given["label"], way_out))
+    return Mount(flange, given.get("mount.flange_thickness", 3.0), holes, diameter, standoff)
+
+
+def _thicknesses(
+    given: _Keys, kind: Kind, substance: _Substance, fab: Fab, wavelength_mm: float
+) -> dict[str, Any]:
+    angle = given.get("offset_angle", 0.0)
+    if kind.construction == "etched":
+        return _boards(given, kind, substance, wavelength_mm)
+    if kind.construction == "multi-dielectric":
+        chosen = given.get("thickness")
+        return {
+            "thickness_mm": chosen
+            or thickness.fitted_thickness(given["permittivities"], wavelength_mm, angle)
+        }
+    if kind.construction == "perforated":
+        drilled = fab.process in ("pcb", "cnc")
+        if drilled and (fab.xy_growth_mm or fab.shrinkage_percent or fab.split != "none"):
+            way_out = "a drilled plate takes no fab.xy_growth, fab.shrinkage or fab.split; remove them"
+            raise InputError(problem("fab.profile", fab.profile, way_out))
+        lattice = Lattice(
+            substance.permittivity, wavelength_mm, angle, kind.levels, fab, drilled, given.get("hole_pitch")
+        )
+        return perforate(lattice, given, substance.cores_mm if drilled else ()) | {"drilled": drilled}
+    if kind.form == "rings":
+        return {}
+    half_wave = wavelength_mm / (2 * math.sqrt(substance.permittivity))
+    return {"base_thickness_mm": given.get("base_thickness", max(half_wave, fab.min_wall_mm))}
+
+
+def _boards(given: _Keys, kind: Kind, substance: _Substance, wavelength_mm: float) -> dict[str, Any]:
+    angle, copper = given.get("offset_angle", 0.0), given.get("board.copper", _COPPER_MM)
+    count = given.get("layers", 2) if kind.screens else kind.levels - 1
+    spacing = given.get("spacing", wavelength_mm / 4) if kind.screens else None
+    room = spacing - copper if spacing else math.inf
+    sheets = given.get("sheets") or ((given["thickness"],) * count if "thickness" in given else ())
+    if sheets and len(sheets) != count:
+        raise InputError(problem("sheets", sheets, f"this plate has {count} boards; give a core for each"))
+    if not sheets and kind.binary:
+        usual = find_material("FR-4")
+        cores = substance.cores_mm or (usual.cores_mm if usual else ())
+        fitting = [core for core in cores if core <= room] or [min(cores)]
+        permittivity, loss = substance.permittivity, substance.loss_tangent
+        sheets = (thickness.clearest_core(fitting, permittivity, loss, wavelength_mm, angle),) * count
+    elif not sheets:
+        polarization = given.get("polarization", "both")
+        depths = thickness.copper_depths(
+            kind.levels, substance.permittivity, wavelength_mm, angle, polarization
+        )
+        sheets = thickness.reflector_sheets(depths, substance.cores_mm, copper, substance.permittivity)
+    if max(sheets[:-1], default=0) > room + 1e-9:
+        way_out = (
+            f"a core of {max(sheets):g} mm and its copper do not fit in it; widen it, or lower thickness"
+        )
+        raise InputError(problem("spacing", spacing, way_out))
+    return {"sheets_mm": sheets, "spacing_mm": spacing}
