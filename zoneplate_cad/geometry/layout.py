@@ -22,6 +22,8 @@ class Material:
 
 AIR = Material("air", 1.0, 0.0, 0.0)
 COPPER = Material("copper", None, 0.0, 8.96)
+# Spacers and standoffs stand outside the aperture, so any stiff plastic will do.
+PLASTIC = Material("plastic", 2.7, 0.01, 1.2)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,93 @@
+"""What to tell the printer or the board house, and where to put the feed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from zoneplate_cad.design.catalogue import find_material
+from zoneplate_cad.geometry.layout import Layout
+
+
+def advice(layout: Layout) -> tuple[str, ...]:
+    """Remarks for making and using the part, one sentence or two each."""
+    making = _ordering(layout) if layout.boards else _printing(layout)
+    return (*making, *_material(layout), _feed(layout))
+
+
+def _printing(layout: Layout) -> Iterator[str]:
+    design, fab = layout.design, layout.design.fab
+    if design.form == "rings":
+        yield (
+            "Cut the rings from sheet (the DXF) and set them on foam at the heights in stack-up.csv"
+            + (", or print them with their ribs, solid and with supports." if design.ribs else ".")
+        )
+    elif design.form:
+        yield "Print it solid (100 % infill), standing on its rim. The inner surface may need supports."
+    elif design.mode == "reflector":
+        yield "Make it flat face down, then metallise the stepped face. Infill does not matter."
+    elif fab.process == "cnc":
+        yield "Machine it from solid stock, flat face down."
+    else:
+        yield "Print it solid (100 % infill), flat face down: air inside changes the permittivity."
+    if fab.layer_height_mm:
+        yield f"The process rules assume layers of {fab.layer_height_mm:g} mm (fab.layer_height)."
+    if design.permittivities:
+        yield "Give each body the permittivity in its name. The 3MF keeps the bodies assembled."
+    if any(part.role == "tile" for part in layout.parts):
+        yield "Join the tiles by their keys on a flat table, as the assembly drawing shows, and glue them."
+
+
+def _ordering(layout: Layout) -> Iterator[str]:
+    design = layout.design
+    cores = ", ".join(f"{board.top_mm - board.bottom_mm:.4g}" for board in layout.boards)
+    boards = f"{len(layout.boards)} boards" if len(layout.boards) > 1 else "one board"
+    copper = "no copper" if design.drilled else f"{design.board.copper_mm * 1000:g} µm copper"
+    yield f"Order {boards} of {design.material}, core {cores} mm, {copper}, holes not plated."
+    if design.board.solder_mask:
+        yield "Solder mask covers the board; its delay and loss are not predicted."
+    else:
+        yield "Ask for no solder mask: both mask layers are open on purpose."
+    yield "Put these remarks in the order form, since board houses ignore notes inside a zip."
+    if not design.binary:
+        yield "The core's thickness sets the phase, and holds to about ±10 %: measure it."
+    if layout.stack_up:
+        yield "Stack the boards as stack-up.csv lists them, rings towards the feed."
+
+
+def _material(layout: Layout) -> Iterator[str]:
+    design, stock = layout.design, find_material(layout.design.material)
+    if design.permittivities or (design.mode == "reflector" and design.construction == "grooved"):
+        return
+    measured = stock.at(design.frequency_ghz) if stock else None
+    if measured and measured.permittivity == design.permittivity:
+        where = f" at {measured.frequency_ghz:g} GHz" if measured.frequency_ghz else ""
+        yield (
+            f"ε = {design.permittivity:g} is a typical value for {design.material}{where}. "
+            "Set permittivity if you have measured yours."
+        )
+
+
+def _feed(layout: Layout) -> str:
+    design, (x, _, z) = layout.design, layout.feed_mm
+    if layout.boards and not design.drilled:
+        side = "the rings"
+    elif design.form:
+        side = "the hollow side"
+    elif design.construction == "grooved":
+        side = "the flat face" if design.steps_face == "away" else "the steps"
+    else:
+        side = "the top face"
+    aim = math.degrees(math.asin(layout.feed_aim[0]))
+    target = f"({layout.aperture.center_x_mm:.2f}, 0)"
+    pointing = (
+        f"aim it at {target} on the plate, {aim:.1f}° from the normal"
+        if abs(aim) > 0.05
+        else "aim it along the axis"
+    )
+    text = f"Put the feed's phase centre at ({x:.2f}, 0, {z:.2f}) mm, facing {side}, and {pointing}."
+    if design.offset_angle_deg:
+        text += f" The beam leaves {design.offset_angle_deg:g}° from the normal, towards +x."
+    if design.image_distance_mm:
+        text += f" The second focus is {design.image_distance_mm:g} mm from the plate's feed side."
+    return text

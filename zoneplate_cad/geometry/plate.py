@@ -1,0 +1,46 @@
+"""Lays a design out: its construction first, then what every plate shares."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from zoneplate_cad.design.model import Design
+from zoneplate_cad.geometry.curves import aperture_of
+from zoneplate_cad.geometry.etched import etched_plate
+from zoneplate_cad.geometry.layout import Layout, Note
+from zoneplate_cad.geometry.mount import standoff
+from zoneplate_cad.geometry.perforated import perforated_plate
+from zoneplate_cad.geometry.scaling import scaled
+from zoneplate_cad.geometry.shells import ring_stack, shell
+from zoneplate_cad.geometry.stepped import grooved_plate, multi_dielectric_plate
+from zoneplate_cad.geometry.tiles import split
+
+_CONSTRUCTIONS = {
+    "etched": etched_plate,
+    "grooved": grooved_plate,
+    "multi-dielectric": multi_dielectric_plate,
+    "perforated": perforated_plate,
+    "cone": shell,
+    "dome": shell,
+    "rings": ring_stack,
+}
+
+
+def lay_out(design: Design) -> Layout:
+    """The plate's bands, bodies and boards. Raises InputError for one that cannot exist."""
+    construct = _CONSTRUCTIONS.get(design.form or "") or _CONSTRUCTIONS[design.construction]
+    layout = construct(design, aperture_of(design))
+    if design.mount.standoff:
+        layout = replace(layout, parts=(standoff(layout),))
+    if design.fab.shrinkage_percent:
+        layout = scaled(layout, 1 / (1 - design.fab.shrinkage_percent / 100))
+    if design.fab.split != "none":
+        layout = split(layout)
+    notes = list(dict.fromkeys(layout.notes))
+    if design.focal_length_mm < design.wavelength_mm / 2:
+        message = (
+            f"focal_length = {design.focal_length_mm:g} mm is under half a wavelength, where ray paths "
+            "mean little. Bare lengths are in mm: check the unit."
+        )
+        notes.append(Note("short-focus", "warning", message))
+    return replace(layout, notes=tuple(notes))

@@ -1,0 +1,137 @@
+"""Cutting a plate that is larger than the bed into sectors or tiles, with dovetail keys."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from zoneplate_cad.errors import InputError, problem
+from zoneplate_cad.geometry.layout import Body, Layout, Note, Part
+from zoneplate_cad.geometry.polygons import region_of
+from zoneplate_cad.geometry.shapes import Cell, Combined, Region, Relief
+
+MOST_TILES = 64
+_MOST_SECTORS = 12
+_KEY_MM = 10.0
+_SMALLEST_KEY_MM = 2.0
+_Shape = Any  # shapely is imported only when a plate is split
+
+
+def split(layout: Layout) -> Layout:
+    """The layout with the fewest tiles that fit the bed; unchanged if the whole plate does."""
+    import shapely
+
+    fab = layout.design.fab
+    assert fab.bed_mm
+    bed = sorted(fab.bed_mm)
+    plate = Region(layout.outline.contour()).polygon(layout.chord_mm)
+
+    def fits(shape: _Shape) -> bool:
+        left, low, right, high = shape.bounds
+        return all(size <= room for size, room in zip(sorted([right - left, high - low]), bed, strict=True))
+
+    if fits(plate):
+        return layout
+    bolts = layout.holes[len(layout.holes) - layout.design.mount.holes :]
+    keep_clear = shapely.union_all(
+        [shapely.Point(h.center_x_mm, h.center_y_mm).buffer(1.5 * h.semi_x_mm) for h in bolts]
+    )
+    patterns = [
+        *(_sectors(plate) if fab.split != "tiles" else ()),
+        *(_grids(plate, bed) if fab.split != "sectors" else ()),
+    ]
+    for pattern in sorted(patterns, key=len):
+        if not all(fits(cell & plate) for cell in pattern):
+            continue
+        cutters = [cell.buffer(-fab.fit_mm / 2, join_style="mitre") for cell in _keyed(pattern, plate)]
+        pieces = [cutter & plate for cutter in cutters]
+        whole = all(piece.geom_type == "Polygon" and not piece.is_empty and fits(piece) for piece in pieces)
+        if whole and not any(cutter.boundary.intersects(keep_clear) for cutter in cutters):
+            return _tiled(layout, cutters, pieces)
+    other = 'fab.split = "auto", ' if fab.split != "auto" else ""
+    way_out = f"no cut into {MOST_TILES} pieces or fewer fits the bed and misses the bolt holes; try {other}a larger fab.bed or fewer mount.holes"
+    raise InputError(problem("fab.split", fab.split, way_out))
+
+
+def _sectors(plate: _Shape) -> Iterator[list[_Shape]]:
+    import shapely
+
+    left, low, right, high = plate.bounds
+    x, reach = (left + right) / 2, 2 * math.hypot(right - left, high - low)
+    for count, turn in product(range(2, _MOST_SECTORS + 1), (0, 0.5, 0.25, 0.1)):
+        angles = (np.arange(2 * count) / 2 + turn) * math.tau / count
+        rim = [(x + reach * math.cos(angle), reach * math.sin(angle)) for angle in angles] * 2
+        yield [shapely.Polygon([(x, 0), *rim[2 * index : 2 * index + 3]]) for index in range(count)]
+
+
+def _grids(plate: _Shape, bed: list[float]) -> Iterator[list[_Shape]]:
+    import shapely
+
+    left, low, right, high = plate.bounds
+
+    def lines(first: float, last: float, count: int, shift: float) -> list[float]:
+        inner = [first + (last - first) * (index + shift) / count for index in range(1, count)]
+        return [first - _KEY_MM, *inner, last + _KEY_MM]
+
+    def counts(size: float) -> range:
+        return range(math.ceil(size / bed[1]), min(math.ceil(1.5 * size / bed[0]), MOST_TILES) + 1)
+
+    for columns, rows, shift in product(counts(right - left), counts(high - low), (0, 0.06)):
+        if 1 < columns * rows <= MOST_TILES:
+            xs, ys = lines(left, right, columns, shift), lines(low, high, rows, shift)
+            cells = (
+                shapely.box(xs[i], ys[j], xs[i + 1], ys[j + 1]) for j in range(rows) for i in range(columns)
+            )
+            yield [cell for cell in cells if cell.intersects(plate)]
+
+
+def _keyed(pattern: list[_Shape], plate: _Shape) -> list[_Shape]:
+    """The cells, with dovetails along every seam: one each way where the seam is long enough."""
+    import shapely
+
+    cells = list(pattern)
+    for first, second in combinations(range(len(pattern)), 2):
+        seam = pattern[first].boundary & pattern[second].boundary & plate
+        if seam.length < 5 * _SMALLEST_KEY_MM:
+            continue
+        points = shapely.get_coordinates(seam)
+        start, end = max(combinations(points, 2), key=lambda pair: math.dist(*pair))
+        along = (end - start) / seam.length
+        across = np.array([-along[1], along[0]])
+        if not pattern[second].contains(shapely.Point(0.7 * start + 0.3 * end + across * 0.01)):
+            across = -across
+        shares = (0.3, 0.7) if seam.length > 5 * _KEY_MM else (0.5,)
+        size = min(_KEY_MM, seam.length / (5 * len(shares)))
+        for share, (giver, taker, side) in zip(
+            shares, ((first, second, 1), (second, first, -1)), strict=False
+        ):
+            outline = np.array([(-0.3, -0.1), (0.3, -0.1), (0.55, 0.7), (-0.55, 0.7)]) * size
+            key = shapely.Polygon(start + share * (end - start) + outline @ np.array([along, side * across]))
+            if plate.contains(key.buffer(size / 4)):
+                cells[giver], cells[taker] = cells[giver] | key, cells[taker] - key
+    return [cell.simplify(1e-6) for cell in cells]
+
+
+def _tiled(layout: Layout, cutters: list[_Shape], pieces: list[_Shape]) -> Layout:
+    def reaches(body: Body, piece: _Shape) -> bool:
+        assert isinstance(body.solid, Relief)
+        return any(cell.region.polygon(layout.chord_mm).intersects(piece) for cell in body.solid.cells)
+
+    tiles: list[Part] = []
+    for cutter, piece in zip(cutters, pieces, strict=True):
+        prism = Relief((Cell(region_of(cutter), -1.0, 2 * layout.height_mm + 1),))
+        bodies = tuple(
+            replace(b, solid=Combined(b.solid, within=prism)) for b in layout.bodies if reaches(b, piece)
+        )
+        if bodies:
+            tiles.append(Part(f"tile{len(tiles) + 1}", "tile", bodies, region_of(piece)))
+    fit = layout.design.fab.fit_mm
+    message = f"The plate is larger than the bed, and is cut into {len(tiles)} keyed tiles, {fit:g} mm apart."
+    return replace(
+        layout, parts=(*tiles, *layout.parts), notes=(*layout.notes, Note("split", "info", message))
+    )
