@@ -1,4 +1,4 @@
-"""The built-in materials and process profiles, read from the files in data/."""
+"""The built-in materials, process profiles and starter designs, read from the files in data/."""
 
 from __future__ import annotations
 
@@ -86,3 +86,9 @@ def find_material(name: str) -> StockMaterial | None:
 def find_profile(name: str) -> Profile | None:
     wanted = squash(name).removeprefix("generic")
     return next((profile for profile in profiles() if profile.name == wanted), None)
+
+
+def starter(type_: str) -> str:
+    """A commented design file of one type."""
+    texts = _data("starters.toml")
+    return str(texts["types"][type_] + texts["common"])

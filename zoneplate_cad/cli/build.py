@@ -1,0 +1,31 @@
+"""`zoneplate build`."""
+
+from __future__ import annotations
+
+import argparse
+
+from zoneplate_cad.cli import plate_text, terminal
+from zoneplate_cad.cli.design_flags import add_design, design_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FOLDER", help="the folder itself (default: output/NAME)")
+    parser.add_argument("--formats", metavar="LIST", help="from step,stl,3mf,dxf,gerber,svg,report")
+    add_design(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    design = design_from(options)
+
+    from zoneplate_cad.api.building import build
+
+    result = build(design, options.output, formats=options.formats)
+    if options.json:
+        terminal.print_json(result.manifest)
+    else:
+        plate_text.print_plate(result.manifest)
+        plate_text.print_remarks(result.manifest)
+        print()
+        plate_text.print_check(result.manifest["check"])
+        terminal.print_wrapped(f"Wrote {len(result.files) + 1} files to {result.folder}")
+    return 0 if result.ok else 1

@@ -1,0 +1,48 @@
+"""`zoneplate check`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from zoneplate_cad.cli import plate_text, terminal
+from zoneplate_cad.cli.design_flags import add_key_flags, flagged_keys
+from zoneplate_cad.design.files import load_design
+from zoneplate_cad.errors import InputError
+
+_PART_SUFFIXES = (".stl", ".3mf", ".step", ".stp", ".dxf", ".svg", ".zip", ".gbr", ".gtl", ".csv", ".xlsx")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="an output FOLDER; or a DESIGN (flags may stand in for it) and then part files or calliper readings",
+    )
+    add_key_flags(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from zoneplate_cad.api.checking import check_files
+    from zoneplate_cad.check.folder import check_folder
+
+    (first, *rest), keys = options.paths, flagged_keys(options)
+    if first.is_dir():
+        if rest:
+            raise InputError(f"{first} is a folder: check one at a time, or give a design and then files")
+        result = check_folder(first, **keys)
+    elif first.suffix.lower() == ".toml" or (
+        first.suffix.lower() not in _PART_SUFFIXES and "type" not in keys
+    ):
+        result = check_files(load_design(first, **keys), *rest)
+    elif keys:
+        result = check_files(load_design(**keys), first, *rest)
+    else:
+        raise InputError(f"Give the design first, as in `zoneplate check lens.toml {first}`")
+    if options.json:
+        terminal.print_json(result.to_dict())
+    else:
+        plate_text.print_check(result.to_dict())
+    return 0 if result.ok else 1
