@@ -12,6 +12,9 @@ from zoneplate_cad.files import write_file
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from zoneplate_cad.design.model import Design
+    from zoneplate_cad.predict.result import Prediction
+
 # What each format would otherwise stamp with the date or matplotlib's version.
 _UNSTAMPED: dict[str, dict[str, None]] = {
     "png": {"Software": None},
@@ -44,3 +47,24 @@ def save_figure(figure: Figure, path: str | Path) -> None:
     with matplotlib.rc_context({"svg.hashsalt": "zoneplate"}):
         figure.savefig(data, format=kind, metadata=_UNSTAMPED[kind])
     write_file(path, data.getvalue())
+
+
+def prediction_figure(prediction: Prediction, design: Design) -> Figure:
+    """The principal cuts and, where the method gave it, gain against frequency."""
+    response = prediction.response
+    figure = new_figure(11 if response else 7, 4.2)
+    figure.suptitle(f"{design.name}: {prediction.method} prediction", parse_math=False)
+    pattern, *others = figure.subplots(1, 2 if response else 1, squeeze=False)[0]
+    for cut, style in zip(prediction.cuts, ("-", "--"), strict=False):
+        pattern.plot(cut.angles_deg, cut.gain_dbi, style, label=cut.name)
+    peak = max(max(cut.gain_dbi) for cut in prediction.cuts)
+    pattern.set(xlabel="Angle from the beam (°)", ylabel="Gain (dBi)", ylim=(peak - 50, peak + 3))
+    pattern.legend()
+    if response:
+        others[0].plot(response.frequencies_ghz, response.gain_dbi)
+        others[0].axvline(design.frequency_ghz, color="grey", linestyle=":")
+        top = max(response.gain_dbi)
+        others[0].set(xlabel="Frequency (GHz)", ylabel="Gain (dBi)", ylim=(top - 15, top + 1))
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    return figure

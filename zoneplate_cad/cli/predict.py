@@ -1,0 +1,49 @@
+"""`zoneplate predict`: gain and pattern."""
+
+from __future__ import annotations
+
+import argparse
+
+from zoneplate_cad.cli import terminal
+from zoneplate_cad.cli.design_flags import add_design, design_from
+from zoneplate_cad.predict.run import predict_gain
+from zoneplate_cad.report.figures import figure_format, prediction_figure, save_figure
+from zoneplate_cad.report.wording import budget_rows, figure_rows
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        default="thin-screen",
+        help="thin-screen (the default: quick, for every plate) or full-wave (closer, for round plates)",
+    )
+    parser.add_argument("--resolution", metavar="N", help="full-wave cells per wavelength in the material")
+    parser.add_argument("--plot", metavar="FILE", help="draw the pattern into a .png, .svg or .pdf file")
+    add_design(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    design = design_from(options)
+    if options.plot is not None:
+        figure_format(options.plot)
+    prediction = predict_gain(design, options.method, resolution=options.resolution)
+    if options.plot is not None:
+        save_figure(prediction_figure(prediction, design), options.plot)
+    if options.json:
+        terminal.print_json(prediction.to_dict())
+        return 0
+
+    terminal.print_wrapped(
+        f"{design.name} at {design.frequency_ghz:g} GHz, by the {prediction.method} method"
+    )
+    print()
+    terminal.print_pairs(figure_rows(prediction, design))
+    if prediction.loss_budget:
+        print()
+        terminal.print_table(["Loss budget", "dB", "dBi"], budget_rows(prediction), digits=2)
+    print()
+    for note in prediction.notes:
+        terminal.print_wrapped(note, "Note: ")
+    if options.plot is not None:
+        terminal.print_wrapped(f"Drew {options.plot}")
+    return 0

@@ -1,0 +1,47 @@
+"""What the thin-screen model leaves out, said for the plate at hand."""
+
+from __future__ import annotations
+
+from zoneplate_cad.geometry.layout import Layout
+
+_DEEP_GROOVES = (
+    "The thin-screen model flatters deep grooves, by about 1 to 4 dB: it does not see the steps shadow each "
+    "other or move the focus. Against a full-wave solver, the focal gain of a four-level lens of 20 "
+    "wavelengths came out 1.6 dB high at F/D = 0.75 and 4.3 dB high at F/D = 0.5."
+)
+_THICK_RINGS = (
+    "The thin-screen model flatters a thick plate as it does deep grooves, by 1 to 4 dB: it does not see "
+    "oblique rays cross from one ring into the next."
+)
+_SHELL = (
+    "The thin-screen model flatters deep grooves by 1 to 4 dB, and a cone or a dome by more: it sees "
+    "neither the steps' walls nor waves guided along the shell."
+)
+_SCREENS = (
+    "The screens are combined as the mean of their fields, each seen through all the cores. Waves between "
+    "the screens are left out, so the second screen gets no credit; a full-wave solver finds about 0.6 dB."
+)
+_REFLECTOR = "The shadow of the feed and its supports is left out, and so are those of the steps."
+_IMAGE = "The gain and the cuts are those at the second focus, not in the far field."
+
+
+def limits(layout: Layout) -> tuple[str, ...]:
+    design = layout.design
+    notes = []
+    if design.form in ("cone", "dome", "rings"):
+        notes.append(_SHELL)
+    elif design.mode == "reflector":
+        notes.append(_REFLECTOR)
+    elif design.form == "multilayer":
+        notes.append(_SCREENS)
+    elif design.construction == "grooved":
+        notes.append(_DEEP_GROOVES)
+    elif design.construction != "etched":
+        notes.append(_THICK_RINGS)
+    if design.bands_mm:
+        notes.append("Bands that were tuned with the full-wave solver must be judged with it, too.")
+    if design.image_distance_mm is not None:
+        notes.append(_IMAGE)
+    if layout.axisymmetric:
+        notes.append("For a closer figure, use `zoneplate predict --method full-wave`.")
+    return tuple(notes)
