@@ -1,0 +1,157 @@
+"""The output folder, which holds either a whole build or no manifest.
+
+A build is written to `.zoneplate-staging/new`. To commit, the old manifest and then the old files move
+to `.zoneplate-staging/old`, and the new files move in, their manifest last. For as long as the new
+manifest is still in `new`, it tells this build or the next how to move everything back.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from zoneplate_cad.errors import InputError, SetupError
+from zoneplate_cad.export.lock import claimed
+from zoneplate_cad.export.manifest import (
+    FORMAT_VERSION,
+    MANIFEST,
+    DamagedManifestError,
+    intact,
+    is_plain_name,
+    listed_files,
+    read_manifest,
+    sha256_of,
+)
+
+if TYPE_CHECKING:
+    from zoneplate_cad.export.formats import OutputFile
+
+__all__ = ["Stage", "intact", "read_manifest", "staged_folder"]
+
+_STAGING = ".zoneplate-staging"
+
+
+@contextmanager
+def staged_folder(folder: str | Path) -> Iterator[Stage]:
+    """Hold the folder for one build. Unless the stage is committed, the folder stays as it was."""
+    folder = Path(folder)
+    try:
+        for path in (folder, *folder.parents):
+            if os.path.lexists(path) and not path.is_dir():
+                raise InputError(
+                    f"{path} is not a folder, so the output cannot go there: choose another with -o"
+                )
+        with claimed(folder):
+            _clear_staging(folder)
+            try:
+                yield Stage(folder)
+            finally:
+                _clear_staging(folder)
+    except OSError as error:
+        raise SetupError(
+            f"Cannot write to {folder}: {error.strerror or error}. Nothing that was there is lost."
+        ) from None
+
+
+class Stage:
+    """The files of a build, which lie in `path` under their final names until they are committed."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.path = folder / _STAGING / "new"
+        self.files: list[dict[str, str]] = []
+        self._damage: DamagedManifestError | None = None
+        self._previous: dict[str, str] = {}
+        try:
+            self._previous = listed_files(read_manifest(folder))
+        except DamagedManifestError as error:
+            self._damage = error
+        self.path.mkdir(parents=True)
+
+    def add(self, file: OutputFile) -> Path:
+        if not is_plain_name(file.path) or (self.path / file.path).exists():
+            raise ValueError(f"{file.path!r} is not a new, plain file name")
+        entry = {"path": file.path, "format": file.format, "sha256": hashlib.sha256(file.data).hexdigest()}
+        self._refuse_foreign(entry)
+        (self.path / file.path).write_bytes(file.data)
+        self.files.append(entry)
+        return self.path / file.path
+
+    def commit(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """Replace the previous build. Returns the manifest: the version, `fields` and the files."""
+        manifest = {"format_version": FORMAT_VERSION, **fields, "files": self.files}
+        text = json.dumps(manifest, indent=2, allow_nan=False) + "\n"
+        leaving = self._leaving()
+        old = self.folder / _STAGING / "old"
+        old.mkdir()
+        unfinished = self.folder / _STAGING / MANIFEST
+        unfinished.write_bytes(text.encode())
+        unfinished.replace(self.path / MANIFEST)
+        for name in leaving:
+            if os.path.lexists(self.folder / name):
+                (self.folder / name).replace(old / name)
+        for name in [*(entry["path"] for entry in self.files), MANIFEST]:
+            (self.path / name).replace(self.folder / name)
+        return manifest
+
+    def _leaving(self) -> list[str]:
+        """What makes way. An old file that the user has changed stays, unless a new one takes its name."""
+        # The very same design.toml shows that a manifest beyond reading was ours.
+        design = sha256_of(self.path / "design.toml")
+        if self._damage and (design is None or design != sha256_of(self.folder / "design.toml")):
+            raise self._damage
+        for entry in self.files:
+            self._refuse_foreign(entry)
+        replaced = [entry["path"] for entry in self.files]
+        stale = [
+            name
+            for name, digest in self._previous.items()
+            if name not in replaced and sha256_of(self.folder / name) == digest
+        ]
+        return [MANIFEST, *replaced, *stale]
+
+    def _refuse_foreign(self, entry: dict[str, str]) -> None:
+        target = self.folder / entry["path"]
+        if not os.path.lexists(target):
+            return
+        regular = target.is_file() and not target.is_symlink()
+        if regular and (self._was_listed(target) or sha256_of(target) == entry["sha256"]):
+            return
+        raise self._damage or InputError(
+            f"{target} was not written by an earlier build, and this build would replace it. "
+            "Move or rename it, or choose another folder with -o. Nothing was changed."
+        )
+
+    def _was_listed(self, target: Path) -> bool:
+        """On Windows and macOS, Lens.stl is the file that was listed as lens.stl."""
+        spellings = (
+            self.folder / name for name in self._previous if name.casefold() == target.name.casefold()
+        )
+        return any(
+            os.path.lexists(path) and os.path.samestat(path.lstat(), target.lstat()) for path in spellings
+        )
+
+
+def _clear_staging(folder: Path) -> None:
+    """Undo a commit that did not finish, ours or a killed build's, and remove what is left of its stage."""
+    staging = folder / _STAGING
+    if not os.path.lexists(staging):
+        return
+    new, old = staging / "new", staging / "old"
+    if not staging.is_dir() or any(path.is_symlink() for path in (staging, new, old)):
+        raise InputError(f"{staging} was not made by a build: move it away, or choose another folder with -o")
+    if (new / MANIFEST).exists():
+        for name, digest in listed_files(read_manifest(new)).items():
+            if not (new / name).exists() and sha256_of(folder / name) == digest:
+                (folder / name).replace(new / name)
+        for path in sorted(old.glob("*"), key=lambda path: path.name == MANIFEST):
+            if not os.path.lexists(folder / path.name):
+                path.replace(folder / path.name)
+        (new / MANIFEST).unlink()
+    shutil.rmtree(staging)

@@ -1,0 +1,36 @@
+"""STEP files and cadquery shapes. cadquery loads only when one of these functions is called."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from zoneplate_cad.errors import cadquery_missing
+from zoneplate_cad.geometry.layout import Body, Layout
+
+if TYPE_CHECKING:
+    import cadquery
+
+
+def to_cadquery(layout: Layout) -> dict[str, cadquery.Shape]:
+    """The plate's bodies by name, in millimetres: a Solid, or a Compound of a body's separate pieces."""
+    return _shapes(layout.bodies)
+
+
+def write_step(name: str, bodies: Sequence[Body]) -> bytes:
+    """One part called `name`, or an assembly of that name whose parts are the bodies."""
+    shapes = _shapes(bodies)
+    from zoneplate_cad.export.step.document import write_document
+
+    return write_document(name, shapes)
+
+
+def _shapes(bodies: Sequence[Body]) -> dict[str, cadquery.Shape]:
+    try:
+        importlib.import_module("cadquery")
+    except (ImportError, OSError) as cause:
+        raise cadquery_missing(cause) from None
+    from zoneplate_cad.export.step.solids import shape_of
+
+    return {body.name: shape_of(body.solid) for body in bodies}

@@ -1,0 +1,47 @@
+"""zones.csv and stack-up.csv."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable
+
+from zoneplate_cad.export.markup import number, printable
+from zoneplate_cad.files import spreadsheet_text
+from zoneplate_cad.geometry.layout import Layout
+
+_Row = tuple[str | float | None, ...]
+
+
+def write_zones(layout: Layout) -> bytes:
+    header = "band,level,center_x_mm,semi_x_mm,semi_y_mm,bottom_mm,top_mm,material,permittivity,board"
+    rows = (
+        (
+            *(band.number, band.level, band.edge.center_x_mm, band.edge.semi_x_mm, band.edge.semi_y_mm),
+            *(band.bottom_mm, band.top_mm, band.material.name, band.material.permittivity, band.board),
+        )
+        for band in layout.bands
+    )
+    return _table(header, rows)
+
+
+def write_stack_up(layout: Layout) -> bytes:
+    rows = (
+        (order, row.item, row.material, row.bottom_mm, row.top_mm, row.top_mm - row.bottom_mm, row.remark)
+        for order, row in enumerate(layout.stack_up, 1)
+    )
+    return _table("order,item,material,bottom_mm,top_mm,thickness_mm,remark", rows)
+
+
+def _table(header: str, rows: Iterable[_Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header.split(","))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return ""
+    return spreadsheet_text(printable(value)) if isinstance(value, str) else number(value)
