@@ -22,7 +22,7 @@ class UnreadableFileError(Exception):
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A file that gave no geometry. The message does not repeat the file's name."""
+    """A file that gave no geometry. The message follows the file's name: "is empty: ..."."""
 
     file: str
     code: str
@@ -67,6 +67,10 @@ class Drawing:
     """Rows of x, y and diameter; None if the file has no drill data."""
     curves: dict[str, tuple[NDArray[np.float64], ...]] = field(default_factory=dict)
     """A DXF's curves by layer, or an SVG's by group, as points. A closed curve repeats its first point."""
+    filled: dict[str, BaseGeometry] = field(default_factory=dict)
+    """What a DXF's hatches and wide polylines cover, by layer. Their edges are among `curves` too."""
+    members: tuple[str, ...] = ()
+    """The Gerber and drill files that make up the board."""
     mask_top: BaseGeometry | None = None
     mask_bottom: BaseGeometry | None = None
     """The openings in the solder mask: None if there is no mask file, empty if the side is fully masked."""

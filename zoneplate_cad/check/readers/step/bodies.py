@@ -1,0 +1,251 @@
+"""A STEP file's named bodies as meshes.
+
+Healing and meshing a lens in Open CASCADE takes twenty times as long as reading it. So the shapes are
+first taken as written and meshed by `direct`. Only if that does not give closed solids are they healed,
+checked and meshed by Open CASCADE.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRep import BRep_Tool
+from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.IFSelect import IFSelect_RetDone
+from OCP.Message import Message
+from OCP.Resource import Resource_DataMapOfAsciiStringAsciiString
+from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label, TDF_LabelSequence
+from OCP.TDocStd import TDocStd_Document
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS
+from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
+
+from zoneplate_cad.check.measured import Mesh
+from zoneplate_cad.check.readers import limits
+from zoneplate_cad.check.readers.meshes import is_closed, joined, merged_mesh, placed, volume_mm3
+from zoneplate_cad.check.readers.step.direct import explore, mesh_directly
+from zoneplate_cad.check.readers.step.faces import NotSimpleError
+
+_HEALING = (
+    "Solid",
+    "FreeShell",
+    "FreeFace",
+    "FreeWire",
+    "SameParameter",
+    "VertexPosition",
+    "VertexTolerance",
+)
+_UNNAMED = re.compile(r"|SOLID|COMPOUND|SHELL|ASSEMBLY|NONE|\d+|=>.*|Open CASCADE STEP translator.*")
+_MOST_NAMED_SOLIDS = 200
+_LARGEST_REAL_PART_MM = 20_000
+_Named = list[tuple[str, Any]]
+
+
+def read_bodies(data: bytes, chord_mm: float) -> tuple[tuple[Mesh, ...], tuple[str, ...]]:
+    """The bodies, and their defects."""
+    defects: list[str] = []
+    with _silence():
+        shapes = _load(data, heal=False)
+        chord_mm = _chord_for_size(shapes, chord_mm)
+        try:
+            meshes = _limited(_direct(name, shape, chord_mm) for name, shape in shapes)
+        except NotSimpleError:
+            meshes = _limited(
+                _healed(name, shape, chord_mm, defects) for name, shape in _load(data, heal=True)
+            )
+    by_name = defaultdict(list)
+    for mesh in meshes:
+        if len(mesh.faces):
+            limits.limit_coordinates(mesh.vertices)
+            by_name[mesh.name].append(mesh)
+    if not by_name:
+        raise limits.empty("solid that has any volume")
+    return tuple(joined(name, group) for name, group in by_name.items()), tuple(dict.fromkeys(defects))
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    messenger = Message.DefaultMessenger_s()
+    printers = list(messenger.Printers())
+    for printer in printers:
+        messenger.RemovePrinter(printer)
+    try:
+        yield
+    finally:
+        for printer in printers:
+            messenger.AddPrinter(printer)
+
+
+def _load(data: bytes, heal: bool) -> _Named:
+    """Every solid, loose shell and loose face in its place, in millimetres."""
+    reader = STEPCAFControl_Reader()
+    for mode in ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO"):
+        getattr(reader, f"Set{mode}Mode")(False)
+    if reader.ReadStream("part", io.BytesIO(data)) != IFSelect_RetDone:
+        raise limits.damaged("its syntax is broken")
+    _refuse_faulty_entities(reader.Reader().WS())
+    if not heal:
+        switches = Resource_DataMapOfAsciiStringAsciiString()
+        for fix in _HEALING:
+            switches.Bind(TCollection_AsciiString(f"FixShape.Fix{fix}Mode"), TCollection_AsciiString("0"))
+        reader.SetShapeFixParameters(switches)
+    document = TDocStd_Document(TCollection_ExtendedString("XCAF"))
+    XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
+    roots = TDF_LabelSequence()
+    if reader.Transfer(document):
+        XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(roots)
+    shapes: _Named = []
+    for root in _labels(roots):
+        for name, shape, place in _leaves(root, "", TopLoc_Location(), 0):
+            solids = list(explore(shape, TopAbs_SOLID))
+            several = 1 < len(solids) <= _MOST_NAMED_SOLIDS
+            shapes += [((several and _solid_name(reader, s)) or name, s.Moved(place)) for s in solids]
+            loose = [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
+            shapes += [(name, piece.Moved(place)) for piece in loose]
+            limits.limit_copies(len(shapes), "assemblies")
+    if not shapes:
+        raise limits.empty("solid or surface")
+    return shapes
+
+
+def _refuse_faulty_entities(session: Any) -> None:
+    model = session.Model()
+    if model.GlobalCheck().HasFailed():
+        raise limits.damaged("its syntax is broken")
+    for number in range(1, model.NbEntities() + 1):
+        if model.IsErrorEntity(number) or model.IsUnknownEntity(number):
+            entity = model.Value(number)
+            if entity.DynamicType().Name().startswith(("StepGeom", "StepShape")):
+                raise limits.damaged(f"its entity #{model.IdentLabel(entity)} is malformed")
+
+
+def _labels(sequence: Any) -> list[Any]:
+    return [sequence.Value(index) for index in range(1, sequence.Length() + 1)]
+
+
+def _leaves(label: Any, name: str, place: Any, depth: int) -> Iterator[tuple[str, Any, Any]]:
+    limits.limit_nesting(depth, "assemblies")
+    attribute = TDataStd_Name()
+    if label.IsAttribute(TDataStd_Name.GetID_s()) and label.FindAttribute(TDataStd_Name.GetID_s(), attribute):
+        own = attribute.Get().ToExtString()
+        name = name if _UNNAMED.fullmatch(own) else own
+    referred, components = TDF_Label(), TDF_LabelSequence()
+    if XCAFDoc_ShapeTool.GetReferredShape_s(label, referred):
+        yield from _leaves(referred, name, place * XCAFDoc_ShapeTool.GetLocation_s(label), depth)
+    elif XCAFDoc_ShapeTool.GetComponents_s(label, components):
+        for component in _labels(components):
+            yield from _leaves(component, name, place, depth + 1)
+    else:
+        yield name, XCAFDoc_ShapeTool.GetShape_s(label), place
+
+
+def _solid_name(reader: Any, solid: Any) -> str:
+    """A body's own name, which CAD programs give within a part of several."""
+    entity = reader.Reader().WS().TransferReader().EntityFromShapeResult(solid, 1)
+    name = entity.Name().ToCString() if hasattr(entity, "Name") and entity.Name() else ""
+    return "" if _UNNAMED.fullmatch(name) else name
+
+
+def _chord_for_size(shapes: _Named, chord_mm: float) -> float:
+    """A part in the wrong unit is meshed about as finely, for its size, as a right one."""
+    box = Bnd_Box()
+    for _, shape in shapes:
+        for edge in explore(shape, TopAbs_EDGE):
+            BRepBndLib.Add_s(edge, box, False)
+    if box.IsVoid():
+        return chord_mm
+    corners = np.reshape(box.Get(), (2, 3))
+    limits.limit_coordinates(corners)
+    size = float(np.ptp(corners, axis=0).max())
+    return min(max(chord_mm, size * (2e-5 if size > _LARGEST_REAL_PART_MM else 1e-7)), size * 2e-4)
+
+
+def _limited(meshes: Iterator[Mesh]) -> list[Mesh]:
+    kept, triangles = [], 0
+    for mesh in meshes:
+        triangles += len(mesh.faces)
+        limits.limit_triangles(triangles)
+        kept.append(mesh)
+    return kept
+
+
+def _has_volume(mesh: Mesh) -> bool:
+    return (
+        len(mesh.faces) > 0
+        and volume_mm3(mesh.vertices, mesh.faces) > 1e-10 * np.ptp(mesh.vertices.T, axis=1).max() ** 3
+    )
+
+
+def _direct(name: str, shape: Any, chord_mm: float) -> Mesh:
+    if shape.ShapeType() != TopAbs_SOLID:
+        raise NotSimpleError
+    mesh = Mesh(name, *mesh_directly(shape.Located(TopLoc_Location()), chord_mm))
+    if not (is_closed(mesh) and _has_volume(mesh)):
+        raise NotSimpleError
+    return placed(mesh, _matrix(shape.Location()))
+
+
+def _healed(name: str, shape: Any, chord_mm: float, defects: list[str]) -> Mesh:
+    BRepMesh_IncrementalMesh(shape, chord_mm, False, 0.5, False)
+    pieces, unmeshed = [], 0
+    for face in explore(shape, TopAbs_FACE):
+        place = TopLoc_Location()
+        found = BRep_Tool.Triangulation_s(TopoDS.Face(face), place)
+        if found is None:
+            unmeshed += 1
+            continue
+        limits.limit_triangles(found.NbTriangles())
+        nodes = np.array([found.Node(index).Coord() for index in range(1, found.NbNodes() + 1)])
+        corners = np.array([found.Triangle(index).Get() for index in range(1, found.NbTriangles() + 1)]) - 1
+        corners = corners[:, ::-1] if face.Orientation() == TopAbs_REVERSED else corners
+        pieces.append(placed(Mesh(name, nodes, corners), _matrix(place)))
+    mesh = (
+        _sewn(joined(name, pieces), chord_mm)
+        if pieces
+        else Mesh(name, np.empty((0, 3)), np.empty((0, 3), int))
+    )
+    what = f"body {name!r}" if name else "a body"
+    if shape.ShapeType() != TopAbs_SOLID and not is_closed(mesh):
+        defects.append(f"{what} is an open shell, not a solid: a face is missing or not joined")
+    elif not _has_volume(mesh):
+        defects.append(f"{what} has a solid of zero volume")
+    elif unmeshed or not BRepCheck_Analyzer(shape).IsValid():
+        defects.append(f"{what} is not a valid solid: its faces cross or do not meet")
+    return mesh
+
+
+def _sewn(mesh: Mesh, chord_mm: float) -> Mesh:
+    """Join the faces' meshes, whose shared nodes may differ by rounding."""
+    limits.limit_coordinates(mesh.vertices)
+    mesh = merged_mesh(mesh.name, mesh.vertices, mesh.faces)
+    faces = mesh.faces
+    if not is_closed(mesh):
+        from scipy.spatial import KDTree
+
+        pairs = KDTree(mesh.vertices).query_pairs(chord_mm / 1000, output_type="ndarray")
+        first = np.arange(len(mesh.vertices))
+        np.minimum.at(first, pairs[:, 1], pairs[:, 0])
+        faces = first[faces]
+    # A pole or an apex is an edge of no length, which leaves triangles with two equal corners.
+    return Mesh(mesh.name, mesh.vertices, faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)])
+
+
+def _matrix(place: Any) -> np.ndarray:
+    matrix = np.eye(4)
+    if not place.IsIdentity():
+        motion = place.Transformation()
+        matrix[:3] = [[motion.Value(row, column) for column in range(1, 5)] for row in range(1, 4)]
+    return matrix

@@ -1,0 +1,21 @@
+"""Damage that must be found before Open CASCADE sees a file, since it may crash on it or skip it."""
+
+from __future__ import annotations
+
+import re
+
+from zoneplate_cad.check.readers import limits
+
+
+def check_syntax(data: bytes) -> None:
+    if b"END-ISO-10303-21" not in data[-4096:]:
+        raise limits.truncated("it does not end with END-ISO-10303-21")
+    text = re.sub(rb"'[^']*'|/\*(?s:.*?)\*/", b"", data.partition(b"ENDSEC")[2])
+    text = text.translate(None, b" \t\r\n")
+    defined = set(re.findall(rb"#(\d+)=", text))
+    if not defined:
+        raise limits.empty("entities")
+    if lost := set(re.findall(rb"#(\d+)[,)]", text)) - defined:
+        raise limits.damaged(f"it refers to entity #{min(lost)[:20].decode()}, which it does not hold")
+    if re.search(rb"[(,][-+]?(?i:nan|inf)[,)]|E\+?[1-9]\d\d", text):
+        raise limits.damaged("it has a number that is not finite (NaN or infinity)")
