@@ -54,7 +54,10 @@ def shown(value: object) -> str:
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that a misspelt word most likely means."""
     by_lower = {choice.lower(): choice for choice in choices}
-    found = difflib.get_close_matches(word[:100].lower(), by_lower, n=1, cutoff=cutoff)
+    word = word[:100].lower()
+    # difflib underrates swapped letters, which are the commonest slip in a short name.
+    found = [choice for choice in by_lower if sorted(choice) == sorted(word)]
+    found = found or difflib.get_close_matches(word, by_lower, n=1, cutoff=cutoff)
     return by_lower[found[0]] if found else None
 
 

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="PATH",
-        help="an output FOLDER; or a DESIGN (flags may stand in for it) and then part files or calliper readings",
+        help="an output FOLDER; or a DESIGN (or flags for one), then part files or calliper readings",
     )
     add_key_flags(parser)
 

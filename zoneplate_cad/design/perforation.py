@@ -148,5 +148,5 @@ def _too_thin(lattice: Lattice, thickness_mm: float) -> str:
         "thickness",
         thickness_mm,
         f"holes take the permittivity only from {lattice.permittivity:g} to {lowest:.2f}, too little for "
-        f"{lattice.levels} levels; use a thickness of at least {_rounded_up(lattice.thinnest_mm):g} mm{other}",
+        f"{lattice.levels} levels; use a thickness from {_rounded_up(lattice.thinnest_mm):g} mm{other}",
     )

@@ -188,7 +188,7 @@ def _mount(given: _Keys, kind: Kind, fab: Fab, problems: list[str]) -> Mount:
         fits = not holes or flange >= _BOLT_HOLE_MM + 2 * wall
         diameter = _BOLT_HOLE_MM if fits else max(1.0, round(flange / _FLANGE_PER_HOLE, 1))
     if holes and flange < diameter + 2 * wall - 1e-9:
-        way_out = f"holes of {diameter:g} mm need {diameter + 2 * wall:g} mm; widen it, or shrink mount.hole_diameter"
+        way_out = f"holes of {diameter:g} mm need {diameter + 2 * wall:g} mm; widen it, or shrink them"
         problems.append(problem("mount.flange", flange, way_out))
     elif 0 < flange < 0.2:
         problems.append(problem("mount.flange", flange, "give 0.2 mm or more, or 0 for none"))

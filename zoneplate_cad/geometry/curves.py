@@ -61,7 +61,7 @@ def aperture_of(design: Design) -> Outline:
         way_out = f"a dome of radius {design.dome_radius_mm:g} mm ends before them; raise dome_radius"
         raise InputError(problem("zones", design.zones, way_out))
     if 2 * curve.semi_x_mm > _LARGEST_APERTURE_MM:
-        way_out = f"the plate would be {curve.semi_x_mm / 500:.0f} m across, over the limit of 100 m; check the units"
+        way_out = f"the plate would be {curve.semi_x_mm / 500:.0f} m across (limit: 100 m); check the units"
         raise InputError(problem("zones", design.zones, way_out))
     return curve
 

@@ -67,7 +67,7 @@ def stock_notes(design: Design, cores_mm: Collection[float]) -> tuple[Note, ...]
     if not stock or not odd:
         return ()
     message = (
-        f"A core of {' or '.join(f'{core:g}' for core in odd)} mm is not among the listed sizes of {stock.name} "
+        f"A core of {' or '.join(f'{core:g}' for core in odd)} mm is not a listed size of {stock.name} "
         f"({', '.join(f'{core:g}' for core in stock.cores_mm)} mm). Ask the board house for it, pressed from "
         "several cores if need be, or set thickness to one that you can buy."
     )

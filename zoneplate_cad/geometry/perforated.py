@@ -65,7 +65,7 @@ def _holes(design: Design, aperture: Outline, zoning: Zoning, pitch_mm: float) -
     count = contour_area(aperture.contour()) / pitch_mm**2 * (1 - 1 / design.levels)
     if count > MOST_HOLES:
         way_out = (
-            f"at a pitch of {pitch_mm:g} mm this takes about {count:.0f} holes, over the limit of {MOST_HOLES}; "
+            f"at a pitch of {pitch_mm:g} mm this takes about {count:.0f} holes (limit: {MOST_HOLES}); "
             "shrink it, widen hole_pitch or use a grooved lens"
         )
         raise size_problem(design, way_out)
@@ -88,11 +88,7 @@ def _holes(design: Design, aperture: Outline, zoning: Zoning, pitch_mm: float) -
     room = {size: aperture.grown(-slack * (size / 2 + wall)) for size in design.hole_diameters_mm if size}
     room = {size: limit for size, limit in room.items() if limit.semi_y_mm > 0}
     rows = zip(x.tolist(), y.tolist(), sizes.tolist(), strict=True)
-    return tuple(
-        circle(*site, size)
-        for *site, size in rows
-        if size in room and room[size].contains((site[0], site[1]))
-    )
+    return tuple(circle(a, b, size) for a, b, size in rows if size in room and room[size].contains((a, b)))
 
 
 def _strips(outline: Outline, holes: tuple[Ellipse, ...], pitch_mm: float) -> tuple[list[Region], Contour]:
@@ -114,16 +110,17 @@ def _lattice_notes(design: Design, pitch_mm: float, zoning: Zoning) -> tuple[Not
     per_wave = design.wavelength_mm / math.sqrt(design.permittivity) / pitch_mm
     if per_wave < 3.9:
         message = (
-            f"The holes are 1/{per_wave:.1f} of a wave apart in the material. The mixing rule errs by about 5° "
-            "in 270° at a quarter wave and by 20° at a half; a finer process allows a smaller hole_pitch."
+            f"The holes are 1/{per_wave:.1f} of a wave apart in the material. The mixing rule errs by "
+            "about 5° in 270° at a quarter wave and by 20° at a half; a finer process allows a smaller "
+            "hole_pitch."
         )
         notes.append(Note("coarse-lattice", "info", message))
     edges = [each.edge.semi_y_mm for each in zoning.zones[:-1]]
     narrowest = min(np.diff(edges), default=math.inf)
     if narrowest < pitch_mm:
         message = (
-            f"The narrowest band ({narrowest:.2f} mm) is finer than the holes' pitch ({pitch_mm:g} mm), so the "
-            "holes follow it only roughly. Lengthen focal_length or use fewer levels."
+            f"The narrowest band ({narrowest:.2f} mm) is finer than the holes' pitch ({pitch_mm:g} mm), "
+            "so the holes follow it only roughly. Lengthen focal_length or use fewer levels."
         )
         notes.append(Note("narrow-bands", "warning", message))
     return tuple(notes)

@@ -185,7 +185,7 @@ def _ring_table(bands: list[Band]) -> tuple[StackItem, ...]:
             band.material.name,
             band.bottom_mm,
             band.top_mm,
-            f"diameter {2 * radius:.2f} to {2 * band.edge.semi_x_mm:.2f} mm, on {band.bottom_mm:.2f} mm of foam",
+            f"diameter {2 * radius:.2f} to {2 * band.edge.semi_x_mm:.2f} mm, on foam up to its bottom",
         )
         for radius, band in list(zip(inner, bands, strict=False))[::-1]
         if band.material is not AIR

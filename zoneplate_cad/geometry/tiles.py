@@ -54,7 +54,10 @@ def split(layout: Layout) -> Layout:
         if whole and not any(cutter.boundary.intersects(keep_clear) for cutter in cutters):
             return _tiled(layout, cutters, pieces)
     other = 'fab.split = "auto", ' if fab.split != "auto" else ""
-    way_out = f"no cut into {MOST_TILES} pieces or fewer fits the bed and misses the bolt holes; try {other}a larger fab.bed or fewer mount.holes"
+    way_out = (
+        f"no cut into {MOST_TILES} pieces or fewer fits the bed and misses the bolt holes; "
+        f"try {other}a larger fab.bed or fewer mount.holes"
+    )
     raise InputError(problem("fab.split", fab.split, way_out))
 
 
