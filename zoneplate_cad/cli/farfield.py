@@ -1,0 +1,82 @@
+"""`zoneplate farfield`: turn a short-range scan into a far-field pattern."""
+
+from __future__ import annotations
+
+import argparse
+
+from zoneplate_cad.cli import terminal
+from zoneplate_cad.cli.design_flags import add_design, design_from, flagged_keys
+from zoneplate_cad.design.files import read_keys
+from zoneplate_cad.files import write_file
+from zoneplate_cad.predict.result import Prediction
+from zoneplate_cad.report.figures import save_figure
+from zoneplate_cad.siting.outputs import check_outputs
+from zoneplate_cad.siting.pattern import FarField, far_field
+from zoneplate_cad.siting.plots import pattern_figure
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scan", metavar="SCAN", help="a CSV or xlsx table: alpha_deg, beta_deg, amplitude_db, phase_deg")
+    add("--distance", metavar="R", help="from the aperture to the probe, with its unit")
+    add("--sector", metavar="ANGLE", help="the pattern's half-angle (default: all that the scan supports)")
+    add("--conjugate", action="store_true", help="the scan's phase rises with distance: time as exp(-iwt)")
+    add("--fill-gaps", action="store_true", help="interpolate lost readings in a scan that is fine enough")
+    add("-o", "--output", metavar="PATTERN.csv", help="write the pattern")
+    add("--plot", metavar="FILE", help="draw the pattern: PNG, SVG or PDF")
+    add(
+        "--predict",
+        choices=("thin-screen", "full-wave", "none"),
+        help="the prediction under the plot (default: thin-screen, if DESIGN is a plate)",
+    )
+    add_design(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    check_outputs(options.output, ".csv", options.plot, options.scan, options.design)
+    result = far_field(
+        options.scan,
+        options.design,
+        distance=options.distance,
+        sector=options.sector,
+        conjugate=options.conjugate,
+        fill_gaps=options.fill_gaps,
+        **flagged_keys(options),
+    )
+    if options.plot:
+        save_figure(pattern_figure(result, _prediction(options)), options.plot)
+    if options.output:
+        write_file(options.output, result.to_csv().encode())
+    for warning in result.warnings:
+        terminal.warn(warning)
+    if options.json:
+        terminal.print_json(result.to_dict())
+    else:
+        _print(result)
+    return 0
+
+
+def _prediction(options: argparse.Namespace) -> Prediction | None:
+    plate = "type" in read_keys(options.design, **flagged_keys(options))
+    method = options.predict or ("thin-screen" if plate else "none")
+    if method == "none":
+        return None
+    from zoneplate_cad.predict.run import predict_gain
+
+    return predict_gain(design_from(options), method=method)
+
+
+def _print(result: FarField) -> None:
+    def both(values: list[float | None], unit: str) -> str:
+        texts = ("outside the sector" if value is None else f"{value:.2f}{unit}" for value in values)
+        return "{} along α, {} along β".format(*texts)
+
+    terminal.print_pairs(
+        [
+            ("Peak", "{:.2f} dB at α {:.2f}°, β {:.2f}°".format(result.peak_db, *result.peak_deg)),
+            ("Scan's peak", f"{result.scan_peak_db:.2f} dB"),
+            ("Beamwidth", both([cut.beamwidth_deg for cut in result.cuts], "°")),
+            ("First sidelobe", both([cut.sidelobe_db for cut in result.cuts], " dB")),
+            ("Sector", "±{:.2f}° × ±{:.2f}°".format(*result.sector_deg)),
+        ]
+    )

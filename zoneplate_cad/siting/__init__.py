@@ -1,0 +1,1 @@
+"""Measuring an antenna on a short range, and siting it."""
