@@ -26,7 +26,13 @@ def load_design(source: DesignSource = None, /, **keys: Any) -> Design:
     if isinstance(source, Design) and not keys:
         return source
     given, problems = _gather(source, keys)
-    return resolve(given, problems)
+    design = resolve(given, problems)
+    # A default beyond a key's limits would make a design.toml that does not open again.
+    computed = _parsed({name: value for name, value in resolved_keys(design).items() if name not in given})
+    for name, value in computed.items():
+        if isinstance(value, InputError) and name != "frequency":
+            raise InputError(f"The other keys lead to {value}. Check their units.")
+    return design
 
 
 def read_keys(source: DesignSource = None, /, **keys: Any) -> dict[str, Any]:

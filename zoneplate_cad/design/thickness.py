@@ -33,12 +33,14 @@ def fitted_thickness(permittivities: Sequence[float], wavelength_mm: float, angl
     sums = np.exp(2j * np.pi * (waves[:, None] * index - wanted)).mean(axis=1)
     power = np.abs(sums) ** 2
     peaks = np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] > power[2:])) + 1
+    if not len(peaks):
+        peaks = np.array([1 + np.argmax(power[1:])])
     best = power[peaks].max()
     enough = 10 ** (-_GOOD_FIT_DB / 10)
     peak = peaks[np.argmax(power[peaks] >= (enough if best >= enough else best * 10**-0.01))]
     # Least squares on the phases that are left, which is exact when the rings fit.
     left = np.angle(np.exp(2j * np.pi * (waves[peak] * index - wanted)) / sums[peak]) / (2 * np.pi)
-    step = np.clip(left @ index / (index @ index), -10 * waves[1], 10 * waves[1])
+    step = np.clip(left @ index / (index @ index), -10 * waves[1], min(10 * waves[1], waves[peak] / 2))
     return float(f"{(waves[peak] - step) * wavelength_mm:.12g}")
 
 
