@@ -44,8 +44,7 @@ def line_chart(
         [] if mark_x is None else [_line("mark", frame.x(mark_x), _TOP, frame.x(mark_x), frame.y(frame.low))]
     )
     for index, each in enumerate(series):
-        points = " ".join(f"{frame.x(x):.1f},{frame.y(y):.1f}" for x, y, _ in _points(each))
-        shapes.append(f'<polyline class="curve {_style(index, each)}" points="{points}"/>')
+        shapes.append(f'<path class="curve {_style(index, each)}" d="{_curve(frame, each)}"/>')
         shapes += _markers(frame, index, each) if markers else []
     return _chart(frame, shapes, series, x_label, y_label)
 
@@ -139,6 +138,16 @@ def _extent(values: Sequence[float], margin: float) -> tuple[float, float]:
 def _points(series: Series) -> list[tuple[float, float, str]]:
     rows = zip(series.x, series.y, series.labels or [""] * len(series.x), strict=True)
     return [(x, y, label) for x, y, label in rows if math.isfinite(x) and math.isfinite(y)]
+
+
+def _curve(frame: _Frame, series: Series) -> str:
+    """The pen lifts where the curve runs under the frame, so that the floor is not taken for data."""
+    commands, was_under = [], True
+    for x, y, _ in _points(series):
+        lifted = not commands or (was_under and y < frame.low)
+        commands.append(f"{'M' if lifted else 'L'}{frame.x(x):.1f} {frame.y(y):.1f}")
+        was_under = y < frame.low
+    return "".join(commands)
 
 
 def _markers(frame: _Frame, index: int, series: Series) -> list[str]:

@@ -35,4 +35,5 @@ def _environment(folder: Path) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["fixed"] = fixed
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

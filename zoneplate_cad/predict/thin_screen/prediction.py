@@ -28,7 +28,6 @@ _WIDEST_SPAN = 0.9
 def predict_thin_screen(layout: Layout | Screen) -> Prediction:
     """Predict a plate of any type. The notes say how far to trust the figures for this one."""
     screen = layout if isinstance(layout, Screen) else Screen(layout)
-    design = screen.layout.design
     lit = screen.light()
     stages = _stages(screen, lit)
     levels = decibels(list(stages.values()))
@@ -57,11 +56,8 @@ def _stages(screen: Screen, lit: Lit) -> dict[str, float]:
     k = _wavenumber(design)
     lossless = screen.light(stacks=screen.stacks.lossless()).passage
     reflecting = lossless.real(k)
-    if design.mode == "lens":
-        ideal = lossless.ideal(k)
-    else:
-        # A stack's depths allow for its surface, so only a binary plate's bare board reflects unasked.
-        ideal = np.where(lossless.metal, reflecting, 0)
+    # A reflector's depths allow for its surface, so only a binary plate's bare board reflects unasked.
+    ideal = lossless.ideal(k) if design.mode == "lens" else np.where(lossless.metal, reflecting, 0)
     even, caught, tapered = screen.ideal_gains()
     return {
         "ideal aperture": even,
@@ -74,7 +70,7 @@ def _stages(screen: Screen, lit: Lit) -> dict[str, float]:
 
 
 def _focal_gain_db(screen: Screen, lit: Lit) -> float:
-    """As the literature takes it: a lens's surfaces do not reflect, and the wave round its rim arrives too."""
+    """That of a phase screen: a lens's surfaces do not reflect, and the wave round its rim arrives too."""
     layout, design = screen.layout, screen.layout.design
     k = _wavenumber(design)
     waves = (lit.focal_tilt * lit.waves(k)).sum(axis=1)

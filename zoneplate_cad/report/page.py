@@ -1,0 +1,120 @@
+"""report.html: a plate's data sheet, on one page that needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+from zoneplate_cad.check.findings import CheckResult, Finding
+from zoneplate_cad.design.files import resolved_keys
+from zoneplate_cad.design.keys import KEYS
+from zoneplate_cad.design.model import Design
+from zoneplate_cad.errors import ZonePlateError
+from zoneplate_cad.geometry.advice import advice
+from zoneplate_cad.geometry.layout import Layout
+from zoneplate_cad.geometry.section import section
+from zoneplate_cad.geometry.shapes import Ellipse
+from zoneplate_cad.geometry.summary import summary
+from zoneplate_cad.report import drawings, raster
+from zoneplate_cad.report.html import fixed, render_page
+from zoneplate_cad.report.performance import performance
+from zoneplate_cad.report.scene import scene_of, simplified
+
+_MOST_ROWS = 500
+_VIEW_PIXELS = (920, 760)
+_SEVERITIES = ("error", "warning", "info")
+
+
+def render_report(layout: Layout, check: CheckResult, files: Sequence[tuple[str | PurePath, str]]) -> bytes:
+    """The page for a layout, its check, and the (path, format) of the files that were written."""
+    design = layout.design
+    try:
+        predicted, failure = performance(layout), ""
+    except (ZonePlateError, ArithmeticError, ValueError, MemoryError) as error:
+        # The files are good without a prediction, so the page goes out without one.
+        predicted, failure = None, str(error) or type(error).__name__
+    light, left_out = simplified(layout)
+    scene, slices = scene_of(light), section(light)
+    names = [_relative(path) for path, _ in files]
+    return render_page(
+        "report.html",
+        design=design,
+        layout=layout,
+        description=_description(design),
+        dimensions=_dimensions(layout),
+        keys=_keys(design),
+        plan=drawings.plan(layout),
+        arrangement=drawings.arrangement(light, slices),
+        profile=drawings.profile(light, slices),
+        left_out=left_out,
+        view_pixels=_VIEW_PIXELS,
+        still=base64.b64encode(raster.png(raster.picture(scene, *_VIEW_PIXELS))).decode(),
+        scene=raster.viewer_data(scene, *_VIEW_PIXELS),
+        check=check,
+        findings=_findings(layout, check),
+        files=list(zip(names, (kind for _, kind in files), strict=True)),
+        relative=_relative,
+        predicted=predicted,
+        failure=failure,
+        advice=advice(layout),
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _relative(path: str | PurePath) -> str:
+    """The page must not depend on where the folder was built."""
+    path = PurePath(path)
+    return path.name if path.is_absolute() else path.as_posix()
+
+
+def _description(design: Design) -> str:
+    kind = "Binary" if design.binary else "Tuned" if design.bands_mm else f"{design.levels}-level"
+    made = {"rings": "stacked-ring", "cone": "conical", "dome": "domed"}.get(design.form or "", design.form)
+    material = "" if design.permittivities else f" in {design.material}"
+    tilt = f", beam {design.offset_angle_deg:g}° off the normal" if design.offset_angle_deg else ""
+    return (
+        f"{kind} {made or design.construction} {design.mode}{material} for {design.frequency_ghz:g} GHz{tilt}"
+    )
+
+
+def _dimensions(layout: Layout) -> list[tuple[str, str]]:
+    facts = summary(layout)
+    width, depth = facts["aperture_mm"]
+    round_ = isinstance(layout.aperture, Ellipse) and layout.aperture.is_circle
+    lengths = {
+        "Wavelength": facts["wavelength_mm"],
+        "Focal length": facts["focal_length_mm"],
+        "Height": facts["height_mm"],
+        "Thickness": facts["thickness_mm"],
+        "Step": facts["step_mm"],
+        "Base thickness": layout.design.base_thickness_mm,
+    }
+    return [
+        ("Aperture", f"Ø {width:.5g} mm" if round_ else f"{width:.5g} × {depth:.5g} mm"),
+        ("F/D", fixed(facts["focal_length_mm"] / max(width, depth))),
+        *((name, f"{fixed(value, 3)} mm") for name, value in lengths.items() if value is not None),
+        ("Bands", str(facts["band_count"])),
+        ("Mass, about", f"{facts['mass_g']:.0f} g" if facts["mass_g"] >= 10 else f"{facts['mass_g']:.2g} g"),
+    ]
+
+
+def _keys(design: Design) -> list[tuple[str, str]]:
+    return [(name, _value(name, value)) for name, value in resolved_keys(design).items()]
+
+
+def _value(name: str, value: Any) -> str:
+    if name == "bands":
+        return f"{len(value)}, as in the table"
+    if isinstance(value, bool | str):
+        return str(value).lower() if isinstance(value, bool) else value
+    numbers = ", ".join(f"{number:.6g}" for number in (value if isinstance(value, tuple) else [value]))
+    return f"{numbers} {KEYS[name].unit}".strip()
+
+
+def _findings(layout: Layout, check: CheckResult) -> list[Finding]:
+    """The check's findings and the layout's notes, the gravest first, and none twice."""
+    said = {finding.message for finding in check.findings}
+    notes = [Finding(n.code, n.severity, None, n.message) for n in layout.notes if n.message not in said]
+    return sorted([*check.findings, *notes], key=lambda finding: _SEVERITIES.index(finding.severity))

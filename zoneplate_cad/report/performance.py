@@ -1,0 +1,97 @@
+"""The predicted part of the report: figures, charts, and what errors cost."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from zoneplate_cad.geometry.layout import Layout
+from zoneplate_cad.predict.result import Prediction
+from zoneplate_cad.predict.thin_screen import Errors, Screen, predict_thin_screen
+from zoneplate_cad.report.charts import Series, line_chart
+from zoneplate_cad.report.wording import budget_rows, figure_rows
+
+_PATTERN_DEPTH_DB = 50
+_RESPONSE_DEPTH_DB = 12
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The change in gain, in dB, for an error one way and the other."""
+
+    error: str
+    under_db: float
+    over_db: float
+
+
+@dataclass(frozen=True)
+class Performance:
+    prediction: Prediction
+    figures: list[tuple[str, str]]
+    budget: list[tuple[str, float | None, float]]
+    costs: list[Cost]
+    pattern: Markup
+    response: Markup
+
+
+def performance(layout: Layout) -> Performance:
+    screen, design = Screen(layout), layout.design
+    prediction = predict_thin_screen(screen)
+    assert prediction.response is not None
+    names = {"xz": "xz, the plane of the feed and the beam", "yz": "yz, across it"}
+    cuts = [
+        Series(names[cut.name], cut.angles_deg, cut.gain_dbi, dashed=cut.name == "yz")
+        for cut in prediction.cuts[: 1 if layout.axisymmetric else 2]
+    ]
+    ceiling = 5 * math.ceil(max(max(cut.y) for cut in cuts) / 5 + 0.1)
+    frequencies, gains = prediction.response.frequencies_ghz, prediction.response.gain_dbi
+    top = math.ceil(max(gains) + 0.2)
+    return Performance(
+        prediction,
+        figure_rows(prediction, design),
+        budget_rows(prediction),
+        _costs(screen),
+        line_chart(
+            cuts, "Angle from the beam (°)", "Gain (dBi)", y_range=(ceiling - _PATTERN_DEPTH_DB, ceiling)
+        ),
+        line_chart(
+            [Series("gain", frequencies, gains)],
+            "Frequency (GHz)",
+            "Gain (dBi)",
+            y_range=(max(math.floor(min(gains)), top - _RESPONSE_DEPTH_DB), top),
+            mark_x=design.frequency_ghz,
+        ),
+    )
+
+
+def _costs(screen: Screen) -> list[Cost]:
+    layout, design = screen.layout, screen.layout.design
+    trials: dict[str, list[Errors]] = {}
+    if design.mode == "lens" or design.construction == "etched":
+        for percent in (5, 10):
+            trials[f"Permittivity, {percent} %"] = [
+                Errors(permittivity_scale=1 + s * percent / 100) for s in (-1, 1)
+            ]
+    percent = 10 if layout.boards else 2
+    trials[f"Every thickness, {percent} %"] = [Errors(step_scale=1 + s * percent / 100) for s in (-1, 1)]
+
+    # In round figures near a quarter wave and a half, yet well short of the plate.
+    near_mm = float(f"{min(design.wavelength_mm / 4, design.focal_length_mm / 10):.1g}")
+    aim_x, _, aim_z = layout.feed_aim
+    for mm in (near_mm, 3 * near_mm):
+        shifts = [(-s * mm * aim_x, 0.0, -s * mm * aim_z) for s in (-1, 1)]
+        trials[f"Feed's distance, {mm:g} mm"] = [Errors(feed_shift_mm=shift) for shift in shifts]
+    sideways = [
+        (s * near_mm * abs(aim_z), 0.0, -s * near_mm * aim_x * math.copysign(1, aim_z)) for s in (-1, 1)
+    ]
+    squint = math.degrees(near_mm / design.focal_length_mm)
+    name = f"Feed sideways, {near_mm:g} mm (the beam moves about {squint:.2g}°)"
+    trials[name] = [Errors(feed_shift_mm=shift) for shift in sideways[: 1 if layout.axisymmetric else 2]]
+
+    nominal, costs = screen.gain_dbi(), []
+    for name, pair in trials.items():
+        changes = [screen.gain_dbi(errors) - nominal for errors in pair]
+        costs.append(Cost(name, changes[0], changes[-1]))
+    return costs
