@@ -203,3 +203,11 @@ def test_a_material_is_taken_at_the_nearest_measured_frequency():
 def test_a_missing_file_is_bad_input():
     with pytest.raises(InputError, match="Cannot read"):
         load_design(Path("no such.toml"))
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("Линза", "cp1251"), ("レンズ", "cp932"), ("透镜", "gbk")])
+def test_another_code_page_is_refused_in_a_value_but_not_in_a_comment(tmp_path, word, encoding):
+    plain = 'type = "binary"\nfrequency = 24\nfocal_length = 80\nzones = 4\n'
+    assert load(tmp_path, f"{plain}# {word}\n".encode(encoding)) == load(tmp_path, plain)
+    with pytest.raises(InputError, match=r"line 5.*UTF-8"):
+        load(tmp_path, f'{plain}name = "{word}"\n'.encode(encoding))

@@ -126,6 +126,8 @@ def parse_value(name: str, value: object, unit: str = "", decimal: str | None = 
     """A key's value in GHz, mm, degrees or dB. `unit` is what bare numbers are in, if not those."""
     if name == "image_distance" and (str(value).strip().lower() in _INFINITE):
         return math.inf
+    if name == "label" and value == "":
+        return None
     try:
         return read_value(KEYS[name], value, unit, decimal)
     except ValueError as error:

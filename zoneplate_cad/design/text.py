@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# No Western word has three accents in a row; "Ã©" is UTF-8 with a stray byte elsewhere.
+_NOT_WESTERN = re.compile(r"\ufffd|[^\x00-\x7f\xa0“”„‘’]{3}|[ÂÃ][\xa0-\xbf]")
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -39,14 +41,22 @@ def decode(data: bytes, source: str) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and data.count(0) > len(data) // 4:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(f"{source} is not text in an encoding that can be told: save it as UTF-8")
+    try:
+        text = data.decode(encodings[0] if encodings else "utf-8")
+    except UnicodeError:
+        text = "\0" if encodings else _western(data, source)
+    if "\0" in text:
+        raise InputError(f"{source} is not text in an encoding that can be told: save it as UTF-8")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _western(data: bytes, source: str) -> str:
+    """Windows-1252, unless the text outside comments looks like another code page."""
+    text = data.decode("cp1252", errors="replace")
+    for number, line in enumerate(text.split("\n"), 1):
+        if "\0" not in text and _NOT_WESTERN.search(line.partition("#")[0]):
+            raise InputError(f"{source}, line {number}: its code page cannot be told; save the file as UTF-8")
+    return text
 
 
 def read_text(path: str | Path) -> str:
