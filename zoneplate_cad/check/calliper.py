@@ -1,0 +1,179 @@
+"""A made part, judged from calliper readings by the gain that it loses. See docs/process.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from zoneplate_cad.check.calliper_gain import band_losses, phase_errors_deg
+from zoneplate_cad.check.calliper_rows import MismatchError, Screen, match_rows
+from zoneplate_cad.check.calliper_table import COLUMNS, Readings, read_readings
+from zoneplate_cad.check.curves import Floats
+from zoneplate_cad.check.findings import FileResult, Finding
+from zoneplate_cad.design.model import Design
+from zoneplate_cad.errors import InputError
+
+_WRONG_SCALES = {
+    2.0: "the radii are twice the design's, so they are probably diameters; halve them, or head the column diameter_mm",
+    0.5: "the radii are half the design's; semi_x_mm and semi_y_mm are radii, and diameter_mm is a diameter",
+    1 / 25.4: "the {} are 25.4 times too small, so probably in inches; put (in) after the column's name",
+    0.1: "the {} are 10 times too small, so probably in centimetres; put (cm) after the column's name",
+    0.001: "the {} are 1000 times too small, so probably in metres; put (m) after the column's name",
+}  # fmt: skip
+
+
+def check_readings(design: Design, path: str | Path, exact: bool = False) -> tuple[FileResult, list[Finding]]:
+    """Hold a table in the columns of zones.csv to `tolerance.gain`.
+
+    With `exact` it is a build's own zones.csv, which must list every band within the tolerances of a file.
+    """
+    file, readings = Path(path).name, read_readings(path)
+    _require_measurements(design, readings, str(path))
+    try:
+        screens, remark = match_rows(design, readings, exact)
+    except MismatchError as error:
+        return FileResult(file, False, None, None, None), [Finding("wrong-bands", "error", file, str(error))]
+
+    errors = [_errors(screen) for screen in screens]
+    worst_mm, worst_deg = (max(float(pair[kind].max()) for pair in errors) for kind in (0, 1))
+    losses = [band_losses(screen.ideal, screen.designed, screen.made) for screen in screens]
+    worst = int(np.argmax([loss for loss, _ in losses]))
+    loss, shares = losses[worst]
+    tolerance = design.tolerance
+    severity: Literal["error", "info"]
+    if exact:
+        ok = worst_mm <= tolerance.edge_mm and worst_deg <= tolerance.phase_deg
+        excess = [np.maximum(mm / tolerance.edge_mm, deg / tolerance.phase_deg) - 1 for mm, deg in errors]
+        worst = int(np.argmax([each.max() for each in excess]))
+        code, shares = "zones-table", excess[worst]
+        message = (
+            f"The table is off by up to {worst_mm:.3f} mm and {worst_deg:.1f}°; a file may be off by "
+            f"{tolerance.edge_mm:.3g} mm and {tolerance.phase_deg:g}°."
+        )
+    else:
+        ok, code = loss <= tolerance.gain_db, "gain-loss"
+        message = (
+            f"The part as measured loses {loss:.2f} dB, {'within' if ok else 'over'} the "
+            f"{tolerance.gain_db:g} dB allowed (tolerance.gain)."
+        )
+    screen = screens[worst]
+    if not ok:
+        message += _worst_bands(screen, shares, len(screens) > 1)
+    if causes := list(_causes(screen)):
+        message += f" It looks as if {', and '.join(causes)}."
+    read, listed = (
+        sum(counts) for counts in zip(*((s.read.sum(), len(s.read)) for s in screens), strict=True)
+    )
+    if read < listed:
+        message += f" {read} of {listed} bands were read; the others are taken to follow their trend."
+    severity = "info" if ok else "error"
+    findings = [] if ok and exact else [Finding(code, severity, file, message)]
+    if remark:
+        findings.append(Finding("rows-assumed", "warning", file, remark))
+    if readings.ignored:
+        names = ", ".join(ascii(name[:30]) for name in readings.ignored[:5])
+        findings.append(
+            Finding("column-ignored", "warning", file, f"{names} is not checked; known are {COLUMNS}.")
+        )
+    return FileResult(file, ok, worst_mm, worst_deg, loss), findings
+
+
+def _require_measurements(design: Design, readings: Readings, source: str) -> None:
+    names, wanted = ["semi_x", "semi_y"], "semi_x_mm or semi_y_mm, the outer radius of each band"
+    if not design.binary:
+        names += ["top", "thickness"]
+        wanted += ", or top_mm, its height"
+        if design.mode == "lens" or design.construction == "etched":
+            names += ["bottom", "permittivity"]
+    if not readings.has(*names):
+        raise InputError(f"{source} holds no reading that this plate's gain depends on. Fill in {wanted}.")
+
+
+def _errors(screen: Screen) -> tuple[Floats, Floats]:
+    """Each band's worst reading, in millimetres and in degrees."""
+    designed, made, paths = screen.designed, screen.made, screen.ideal.paths
+    angles = np.arange(3) * np.pi / 2
+    wanted, got = designed.edges.at(angles), made.edges.at(angles)
+    shifts = np.hypot(got[0] - wanted[0], got[1] - wanted[1])
+    turns = shifts * paths.degrees_per_mm(*wanted)
+    heights = np.abs([made.tops_mm - designed.tops_mm, made.bottoms_mm - designed.bottoms_mm]).max(axis=0)
+    phases = phase_errors_deg(screen.ideal, designed, replace(made, edges=designed.edges))
+    phases = np.abs(phases - np.median(phases[screen.read]) if screen.read.any() else phases)
+    phases = np.where(made.copper == designed.copper, phases, 180.0)
+    return (
+        np.maximum(shifts.max(axis=1), heights) * screen.read,
+        np.maximum(turns.max(axis=1), phases) * screen.read,
+    )
+
+
+def _worst_bands(screen: Screen, shares: Floats, stacked: bool) -> str:
+    designed, made = screen.designed, screen.made
+    changes = {
+        "radius along x": made.edges.semi_x_mm - designed.edges.semi_x_mm,
+        "radius along y": made.edges.semi_y_mm - designed.edges.semi_y_mm,
+        "centre": made.edges.center_x_mm - designed.edges.center_x_mm,
+        "top": made.tops_mm - designed.tops_mm,
+        "bottom": made.bottoms_mm - designed.bottoms_mm,
+    }
+    named = []
+    for band in np.argsort(-np.where(screen.read, shares, -np.inf), kind="stable")[:12]:
+        what = max(changes, key=lambda name: round(abs(changes[name][band]), 6))
+        faults = [f"{what} {changes[what][band]:+.2f} mm"] if abs(changes[what][band]) >= 0.005 else []
+        if abs(made.permittivities[band] - designed.permittivities[band]) >= 0.005:
+            faults.append(f"ε {made.permittivities[band]:.3g} for {designed.permittivities[band]:.3g}")
+        if made.copper[band] != designed.copper[band]:
+            faults.append("copper" if made.copper[band] else "no copper")
+        if faults and screen.read[band] and (shares[band] > 0 or not named):
+            named.append(f"band {band + 1} ({', '.join(faults)})")
+    board = f" on board {screen.ideal.board + 1}" if stacked else ""
+    return f" Worst{board}: {', '.join(named[:3])}." if named else ""
+
+
+def _causes(screen: Screen) -> Iterator[str]:
+    """Simple faults that explain most of the readings."""
+    designed, made, design = screen.designed, screen.made, screen.ideal.design
+    read = screen.read
+    radii = _factor(designed.edges.semi_y_mm[read], made.edges.semi_y_mm[read])
+    if radii and (wrong := _wrong_scale(radii, "radii")):
+        yield wrong
+    elif radii and radii < 1 and design.construction != "etched" and radii > 0.9:
+        total = 100 - (100 - design.fab.shrinkage_percent) * radii
+        yield f"the part shrank by {100 * (1 - radii):.1f} % (fab.shrinkage = {total:.1f} makes up for that)"
+    elif radii:
+        yield f"the radii are {100 * abs(radii - 1):.1f} % too {'large' if radii > 1 else 'small'}"
+    if design.binary:
+        return
+    wanted, got = (
+        (bands.tops_mm - bands.bottoms_mm * (design.mode == "lens"))[read] for bands in (designed, made)
+    )
+    if read.any() and np.ptp(wanted) > 1e-6:
+        wanted, got = wanted - wanted.mean(), got - got.mean()
+    steps = _factor(wanted, got, least=0.02)
+    if steps and steps < 0:
+        yield "the staircase is reversed"
+    elif steps:
+        yield (
+            _wrong_scale(steps, "heights") if steps < 0.2 else None
+        ) or f"the steps are {100 * abs(steps - 1):.0f} % too {'tall' if steps > 1 else 'low'}"
+    solid = read & (designed.permittivities > 1)
+    if ratio := _factor(designed.permittivities[solid], made.permittivities[solid], least=0.01):
+        yield f"the permittivity is {100 * abs(ratio - 1):.0f} % {'higher' if ratio > 1 else 'lower'} than designed"
+
+
+def _factor(wanted: Floats, got: Floats, least: float = 0.002) -> float | None:
+    """The factor that takes `wanted` to `got`, if it is not 1 and explains nine tenths of the difference."""
+    if not wanted.any():
+        return None
+    factor = float(wanted @ got / (wanted @ wanted))
+    left, whole = np.sum((got - factor * wanted) ** 2), np.sum((got - wanted) ** 2)
+    return factor if abs(factor - 1) >= least and left <= 0.1 * whole and len(wanted) > 1 else None
+
+
+def _wrong_scale(factor: float, what: str) -> str | None:
+    return next(
+        (text.format(what) for scale, text in _WRONG_SCALES.items() if abs(factor / scale - 1) < 0.05), None
+    )
