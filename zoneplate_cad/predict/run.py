@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from zoneplate_cad.design.files import DesignSource, load_design
 from zoneplate_cad.design.text import squash
 from zoneplate_cad.errors import InputError, problem
@@ -13,7 +11,9 @@ from zoneplate_cad.predict.result import Method, Prediction
 _METHODS: dict[str, Method] = {"thinscreen": "thin-screen", "fullwave": "full-wave"}
 
 
-def predict_gain(design: DesignSource, method: str = "thin-screen", *, resolution: Any = None) -> Prediction:
+def predict_gain(
+    design: DesignSource, method: str = "thin-screen", *, resolution: float | None = None
+) -> Prediction:
     """The gain and pattern of a design, which may be a Design, a file or a mapping of keys.
 
     "thin-screen" is quick and serves every plate. "full-wave" is closer and serves round plates on their

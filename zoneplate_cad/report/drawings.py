@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
-from zoneplate_cad.geometry.layout import Band, Layout
+from zoneplate_cad.geometry.layout import Band, Layout, Material
 from zoneplate_cad.geometry.section import Slice
 from zoneplate_cad.geometry.shapes import Contour, Point, Region
 from zoneplate_cad.report.charts import svg, text, ticks
@@ -59,7 +59,8 @@ class _Sheet:
                 # In thirds at most: the centre of an SVG arc near half a turn is lost in the rounding.
                 first, sweep = segment.angles()
                 count = math.ceil(abs(sweep) / math.tau * 3 - 1e-9)
-                radii = f"A{arc.semi_x_mm * self.across:.2f} {arc.semi_y_mm * self.up:.2f} 0 0 {segment.clockwise:d} "
+                radii = f"A{arc.semi_x_mm * self.across:.2f} {arc.semi_y_mm * self.up:.2f}"
+                radii += f" 0 0 {segment.clockwise:d} "
                 commands += [
                     radii + self.at(arc.point(first + sweep * k / count)) for k in range(1, count + 1)
                 ]
@@ -115,6 +116,7 @@ def plan(layout: Layout) -> Drawing:
     shapes += [
         _shape(sheet.regions(layout.label), _INK),
         _shape(tiles, "none", _WAVE, 1.2),
+        _shape(sheet.path([layout.aperture.contour()]), "none", _INK, 0.3),
         _shape(rim, "none", _INK),
         _dimension((_WIDTH / 2 - half_x, bottom), (_WIDTH / 2 + half_x, bottom), 2 * half_x / scale),
         _dimension(
@@ -215,6 +217,11 @@ def arrangement(layout: Layout, slices: Sequence[Slice]) -> Drawing:
     return Drawing(svg(_WIDTH, height, "Section with the feed and the beam", shapes), caption)
 
 
+def _material_name(material: Material) -> str:
+    unnamed = material.name == "custom" or material.name.startswith("eps")
+    return f"ε = {material.permittivity:g}" if unnamed else material.name
+
+
 def _pointer(path: str, place: Point, angle: float, colour: str) -> str:
     move = f"translate({place[0]:.1f} {place[1]:.1f}) rotate({math.degrees(angle):.1f})"
     return f'<path d="{path}" fill="{colour}" transform="{move}"/>'
@@ -248,5 +255,5 @@ def profile(layout: Layout, slices: Sequence[Slice]) -> Drawing:
     shapes += _slices(layout, shown, sheet, 1)
     shapes += [text(_WIDTH / 2 + 18, floor + 36, "x (mm)"), text(12, floor / 2 + 7, "z (mm)", upright=True)]
     caption = "To scale." if stretch == 1 else f"Heights are stretched {stretch} times."
-    legend = tuple((colour, material.name) for material, colour in colours(layout).items())
+    legend = tuple((colour, _material_name(material)) for material, colour in colours(layout).items())
     return Drawing(svg(_WIDTH, floor + 42, "Profile of the plate", shapes), caption, legend[:_MOST_KEYS])

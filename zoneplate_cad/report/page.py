@@ -11,7 +11,6 @@ from zoneplate_cad.check.findings import CheckResult, Finding
 from zoneplate_cad.design.files import resolved_keys
 from zoneplate_cad.design.keys import KEYS
 from zoneplate_cad.design.model import Design
-from zoneplate_cad.errors import ZonePlateError
 from zoneplate_cad.geometry.advice import advice
 from zoneplate_cad.geometry.layout import Layout
 from zoneplate_cad.geometry.section import section
@@ -32,7 +31,7 @@ def render_report(layout: Layout, check: CheckResult, files: Sequence[tuple[str 
     design = layout.design
     try:
         predicted, failure = performance(layout), ""
-    except (ZonePlateError, ArithmeticError, ValueError, MemoryError) as error:
+    except Exception as error:
         # The files are good without a prediction, so the page goes out without one.
         predicted, failure = None, str(error) or type(error).__name__
     light, left_out = simplified(layout)
@@ -72,7 +71,9 @@ def _relative(path: str | PurePath) -> str:
 def _description(design: Design) -> str:
     kind = "Binary" if design.binary else "Tuned" if design.bands_mm else f"{design.levels}-level"
     made = {"rings": "stacked-ring", "cone": "conical", "dome": "domed"}.get(design.form or "", design.form)
-    material = "" if design.permittivities else f" in {design.material}"
+    material = f" in {design.material}" if design.material != "custom" else f" of ε = {design.permittivity:g}"
+    if design.permittivities or (design.mode, design.construction) == ("reflector", "grooved"):
+        material = ""
     tilt = f", beam {design.offset_angle_deg:g}° off the normal" if design.offset_angle_deg else ""
     return (
         f"{kind} {made or design.construction} {design.mode}{material} for {design.frequency_ghz:g} GHz{tilt}"

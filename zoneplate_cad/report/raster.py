@@ -113,6 +113,12 @@ def _faces(scene: Scene) -> Iterator[Faces]:
         owner = np.repeat(np.arange(len(scene.prisms)), [sum(map(len, p.outlines)) for p in scene.prisms])
         colour = np.array([prism.colour for prism in scene.prisms])
         bottom, top = np.array([(prism.bottom_mm, prism.top_mm) for prism in scene.prisms])[owner].T
+        # Of a deep hole's wall only the lip shows, and filling the rest would take most of the time.
+        starts = np.cumsum(lengths) - lengths
+        widths = np.hypot(*(np.maximum.reduceat(here, starts) - np.minimum.reduceat(here, starts)).T)
+        hole = np.concatenate([np.arange(len(prism.outlines)) > 0 for prism in scene.prisms])
+        lip = np.where(hole, widths * math.tan(math.radians(ELEVATION_DEG)), np.inf)
+        bottom = np.maximum(bottom, top - np.repeat(lip, lengths))
         corners = [np.column_stack(c) for c in ((here, bottom), (there, bottom), (there, top), (here, top))]
         yield _quads(np.array(corners), colour[owner])
         # The picture is taken from above, so no prism's underside shows.

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from zoneplate_cad.geometry.layout import Body, Layout, Material
+from zoneplate_cad.geometry.layout import PLASTIC, Body, Layout, Material
 from zoneplate_cad.geometry.shapes import (
     Cell,
     Combined,
@@ -21,6 +21,7 @@ from zoneplate_cad.geometry.shapes import (
     Revolved,
     Solid,
     contour_points,
+    reverse,
     whole_ellipse,
 )
 
@@ -31,9 +32,9 @@ _MOST_PROFILE_POINTS = 700
 _CHORDS_PER_SIZE = 2500
 _BOARDS_APART = 0.22
 
-COPPER, BOARD, METAL = "#e8934a", "#8fb596", "#c9ced6"
+COPPER, BOARD, GREY = "#e8934a", "#8fb596", "#c9ced6"
 _DIELECTRICS = ("#7db8ea", "#f2cf6b", "#8ad1b5", "#c9a3dd", "#ee9c96")
-PALETTE = (COPPER, BOARD, METAL, *_DIELECTRICS)
+PALETTE = (COPPER, BOARD, GREY, *_DIELECTRICS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,10 @@ def colours(layout: Layout) -> dict[Material, str]:
     """A colour for each material of the bodies."""
     materials = dict.fromkeys(body.material for body in layout.bodies)
     if layout.boards:
-        return {material: COPPER if material.permittivity is None else BOARD for material in materials}
+        special = {PLASTIC: GREY} | {each: COPPER for each in materials if each.permittivity is None}
+        return {material: special.get(material, BOARD) for material in materials}
     if layout.design.mode == "reflector":
-        return dict.fromkeys(materials, METAL)
+        return dict.fromkeys(materials, GREY)
     return {material: _DIELECTRICS[index % len(_DIELECTRICS)] for index, material in enumerate(materials)}
 
 
@@ -79,12 +81,12 @@ def simplified(layout: Layout) -> tuple[Layout, str]:
     most = (MOST_BANDS if layout.axisymmetric else _MOST_CUT_BANDS) // max(len(design.sheets_mm) // 2, 1)
     slab = Region(layout.outline.contour())
     if design.construction == "perforated":
-        if len(layout.holes) <= MOST_HOLES:
-            return layout, ""
-        plain = dataclasses.replace(layout.bodies[0], solid=Relief((Cell(slab, 0.0, layout.height_mm),)))
-        return dataclasses.replace(
-            layout, bodies=(plain,)
-        ), f"Its {len(layout.holes)} holes are too many to draw."
+        # One sheet, without the seams that the solid has for CAD kernels.
+        holes = layout.holes if len(layout.holes) <= MOST_HOLES else ()
+        sheet = Region(slab.outer, tuple(reverse(hole.contour()) for hole in holes))
+        body = dataclasses.replace(layout.bodies[0], solid=Relief((Cell(sheet, 0.0, layout.height_mm),)))
+        remark = "" if holes else f"Its {len(layout.holes)} holes are too many to draw."
+        return dataclasses.replace(layout, bodies=(body,)), remark
     if len(layout.bands) <= most or design.form in ("cone", "dome"):
         return layout, ""
 

@@ -10,16 +10,16 @@ _DEEP_GROOVES = (
     "wavelengths came out 1.6 dB high at F/D = 0.75 and 4.3 dB high at F/D = 0.5."
 )
 _THICK_RINGS = (
-    "The thin-screen model flatters a thick plate as it does deep grooves, by 1 to 4 dB: it does not see "
-    "oblique rays cross from one ring into the next."
+    "The thin-screen model flatters thick rings as it does deep grooves, by up to a few dB when the focus is "
+    "near: it does not see oblique rays cross the rings' walls."
 )
 _SHELL = (
-    "The thin-screen model flatters deep grooves by 1 to 4 dB, and a cone or a dome by more: it sees "
-    "neither the steps' walls nor waves guided along the shell."
+    "The thin-screen model flatters deep grooves, and a cone's or a dome's by about 2 to 5 dB: it does not "
+    "see rays meet the steps' walls."
 )
 _SCREENS = (
     "The screens are combined as the mean of their fields, each seen through all the cores. Waves between "
-    "the screens are left out, so the second screen gets no credit; a full-wave solver finds about 0.6 dB."
+    "the screens are left out, so a further screen gets no credit, where a full-wave solver finds about 1 dB."
 )
 _REFLECTOR = "The shadow of the feed and its supports is left out, and so are those of the steps."
 _IMAGE = "The gain and the cuts are those at the second focus, not in the far field."
@@ -28,7 +28,7 @@ _IMAGE = "The gain and the cuts are those at the second focus, not in the far fi
 def limits(layout: Layout) -> tuple[str, ...]:
     design = layout.design
     notes = []
-    if design.form in ("cone", "dome", "rings"):
+    if design.form in ("cone", "dome"):
         notes.append(_SHELL)
     elif design.mode == "reflector":
         notes.append(_REFLECTOR)

@@ -25,7 +25,8 @@ def far_field(layout: Layout, sine_x: ArrayLike, sine_y: ArrayLike) -> Complexes
     """The field in the directions with these sines along x and y, on the beam's side of the plate.
 
     Its squared magnitude is the gain. Time runs as exp(+jωt), as on a network analyser, and the phase is
-    that seen from the z axis. Directions beyond 90° give 0.
+    that seen from the z axis. Directions beyond 90° give 0. With `image_distance` it is the field at that
+    distance, and holds only near the axis.
     """
     return field(Screen(layout), sine_x, sine_y).conj()
 

@@ -11,11 +11,11 @@
   const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
   let [azimuth, elevation] = data.view, asked = false;
 
-  function addQuad(colour, a, b, c, d) {
+  function addQuad(colour, a, b, c, d, hole = 0) {
     const u = c.map((value, i) => value - a[i]), v = d.map((value, i) => value - b[i]);
     const n = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
     const length = Math.hypot(...n);
-    if (length) faces.push({ colour, normal: n.map(value => value / length), loops: [[a, b, c, d]] });
+    if (length) faces.push({ colour, hole, normal: n.map(value => value / length), loops: [[a, b, c, d]] });
   }
 
   function build() {
@@ -26,10 +26,13 @@
         return loop;
       }));
       faces.push({ colour, normal: [0, 0, -1], loops: under }, { colour, normal: [0, 0, 1], loops: over });
-      under.forEach((loop, k) => loop.forEach((corner, i) => {
-        const next = (i + 1) % loop.length;
-        addQuad(colour, corner, loop[next], over[k][next], over[k][i]);
-      }));
+      under.forEach((loop, k) => {
+        const hole = k ? 2 * Math.max(...loop.map(([x, y]) => Math.hypot(x - loop[0][0], y - loop[0][1]))) : 0;
+        loop.forEach((corner, i) => {
+          const next = (i + 1) % loop.length;
+          addQuad(colour, corner, loop[next], over[k][next], over[k][i], hole);
+        });
+      });
     }
     for (const [colour, profile] of data.turned) {
       const at = (i, sector) => {
@@ -59,6 +62,12 @@
     }
   }
 
+  // As much of a hole's wall as can be seen: from its top, or from its bottom if the depth is negative.
+  function lip(wall, depth) {
+    const [low, high] = depth >= 0 ? [wall[2][2] - depth, Infinity] : [-Infinity, wall[0][2] - depth];
+    return wall.map(([x, y, z]) => [x, y, Math.min(Math.max(z, low), high)]);
+  }
+
   function draw() {
     asked = false;
     if (!faces.length) build();
@@ -72,7 +81,8 @@
       const normal = view.map(axis => dot(axis, face.normal));
       if (normal[2] <= 1e-3) continue;
       const lit = Math.min(Math.max(dot(normal, data.light), -0.25), 1) * 0.8 + 0.2;
-      const loops = face.loops.map(loop => loop.map(point => view.map(axis => dot(axis, point) * data.scale)));
+      const shown = face.hole ? [lip(face.loops[0], face.hole * Math.tan(e))] : face.loops;
+      const loops = shown.map(loop => loop.map(point => view.map(axis => dot(axis, point) * data.scale)));
       fill(loops, normal, 1 + face.colour * data.shades + Math.round(lit * (data.shades - 1)));
     }
     for (let i = 0; i < painted.length; i++) {

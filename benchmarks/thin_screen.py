@@ -1,0 +1,54 @@
+"""The thin-screen model on large plates, and the report, beside an import that every command pays for."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Iterator
+
+from benchmarks.ratio import Ratio, best_seconds
+from zoneplate_cad.check.findings import CheckResult
+from zoneplate_cad.design.files import load_design
+from zoneplate_cad.geometry import lay_out
+from zoneplate_cad.predict.run import predict_gain
+from zoneplate_cad.predict.thin_screen import gain_dbi, predict_thin_screen
+from zoneplate_cad.report.page import render_report
+
+LARGE = {
+    "type": "multilevel",
+    "levels": 4,
+    "wavelength": 10,
+    "diameter": 1000,
+    "focal_length": 500,
+    "material": "HIPS",
+    "fab.min_feature": 0,
+}
+
+
+def run() -> Iterator[Ratio]:
+    baseline = best_seconds(lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=True))
+
+    def beside_numpy(name: str, seconds: float, at_most: float | None = None) -> Ratio:
+        detail = f"{seconds:.3f} s against {baseline:.3f} s"
+        return Ratio(f"{name} / importing numpy", seconds / baseline, detail, at_most=at_most)
+
+    offset = LARGE | {"offset_angle": 30}
+    yield beside_numpy(
+        "thin-screen prediction, round 100λ plate", best_seconds(lambda: predict_gain(LARGE)), 5
+    )
+    yield beside_numpy(
+        "thin-screen prediction, offset 100λ plate", best_seconds(lambda: predict_gain(offset)), 10
+    )
+    small = lay_out(load_design(LARGE, diameter=200, focal_length=150))
+    yield beside_numpy("thin-screen gain alone, 20λ plate", best_seconds(lambda: gain_dbi(small)))
+    yield beside_numpy(
+        "report, 20λ plate", best_seconds(lambda: render_report(small, CheckResult((), ()), []))
+    )
+
+    few, many = (lay_out(load_design(LARGE, levels=levels, diameter=4000)) for levels in (3, 30))
+    short, long = (
+        best_seconds(lambda: predict_thin_screen(few)),
+        best_seconds(lambda: predict_thin_screen(many)),
+    )
+    detail = f"{len(many.bands)} bands in {long:.3f} s, {len(few.bands)} in {short:.3f} s"
+    yield Ratio("thin-screen prediction, ten times the bands", long / short, detail, at_most=10)

@@ -1,0 +1,128 @@
+"""Draws the pictures in docs/images with the product. Run it from the root: python docs/gallery.py
+
+The screenshot of the report needs Chromium on PATH.
+"""
+
+from __future__ import annotations
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from zoneplate_cad.api.building import build
+from zoneplate_cad.design.files import load_design
+from zoneplate_cad.geometry import lay_out
+from zoneplate_cad.predict.run import predict_gain
+from zoneplate_cad.report import raster
+from zoneplate_cad.report.scene import scene_of, simplified
+
+ROOT = Path(__file__).resolve().parent.parent
+DESIGNS, IMAGES = ROOT / "designs", ROOT / "docs" / "images"
+INK, SOFT, ACCENT, WASH = "#1c2733", "#586675", "#1565a8", "#f4f6f9"
+CAPTIONS = {
+    "quarter-wave": "Grooved lens",
+    "etched-24ghz": "Binary plate, etched",
+    "reflector": "Half-wave reflector",
+    "satellite-window": "Offset elliptical plate",
+    "offset-lens": "Beam-tilting lens",
+    "multi-dielectric": "Multi-dielectric lens",
+    "perforated": "Perforated lens",
+    "radar-60ghz": "Radar lens with a flange",
+    "stacked-reflector": "Multilayer reflector",
+    "stacked-rings": "Stacked rings",
+    "cone": "Cone",
+    "dome": "Dome",
+}
+
+
+def view(name: str) -> np.ndarray:
+    """The report's 3D view, drawn large so that it is smooth when shrunk, and cropped to the part."""
+    layout, _ = simplified(lay_out(load_design(DESIGNS / f"{name}.toml")))
+    indices = raster.picture(scene_of(layout), 1500, 1500)
+    return raster.palette()[indices[np.ix_(*(_span(indices.any(axis=axis)) for axis in (1, 0)))]]
+
+
+def _span(used: np.ndarray) -> range:
+    first, last = np.flatnonzero(used)[[0, -1]]
+    return range(first - 4, last + 5)
+
+
+def save(source: Figure | Path, name: str) -> None:
+    """With a palette, which keeps the file small."""
+    data = io.BytesIO()
+    if isinstance(source, Figure):
+        source.savefig(data, format="png")
+    else:
+        data.write(source.read_bytes())
+    image = (
+        Image.open(data).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    )
+    image.save(IMAGES / name, optimize=True)
+
+
+def hero() -> None:
+    path = DESIGNS / "quarter-wave.toml"
+    keys = "\n".join(line for line in path.read_text().splitlines() if line and not line.startswith("#"))
+    prediction = predict_gain(path, "full-wave")
+    figure = Figure(figsize=(12, 3.6), dpi=130)
+    for x, title in (
+        (0.125, "A design goes in"),
+        (0.475, "Checked files come out"),
+        (0.86, "With their pattern"),
+    ):
+        figure.text(x, 0.91, title, ha="center", size=14, weight="bold", color=INK)
+    box = {"boxstyle": "round,pad=1", "facecolor": WASH, "edgecolor": "none"}
+    figure.text(
+        0.022, 0.5, keys, va="center", family="monospace", size=12.5, linespacing=1.7, color=INK, bbox=box
+    )
+    for x in (0.278, 0.672):
+        figure.text(x, 0.5, "→", ha="center", va="center", size=26, color=SOFT)
+    part = figure.add_axes((0.3, 0.15, 0.35, 0.7))
+    part.imshow(view("quarter-wave"))
+    part.axis("off")
+    figure.text(0.475, 0.05, "STEP, STL, 3MF, DXF and a data sheet", ha="center", size=11, color=SOFT)
+    axes = figure.add_axes((0.742, 0.16, 0.245, 0.68))
+    cut = prediction.cuts[0]
+    axes.plot(cut.angles_deg, cut.gain_dbi, color=ACCENT)
+    axes.set(xlim=(-25, 25), ylim=(-10, 36), xlabel="Angle from the beam (°)", ylabel="Gain (dBi)")
+    axes.text(
+        24, 34, f"{prediction.gain_dbi:.1f} dBi\nfull-wave\nprediction", ha="right", va="top", color=SOFT
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.2)
+    save(figure, "hero.png")
+
+
+def gallery() -> None:
+    figure = Figure(figsize=(12, 8.1), dpi=110)
+    for index, (name, caption) in enumerate(CAPTIONS.items()):
+        left, bottom = index % 4 / 4, (2 - index // 4) / 3
+        axes = figure.add_axes((left + 0.017, bottom + 0.08, 0.216, 0.235))
+        axes.imshow(view(name))
+        axes.axis("off")
+        figure.text(left + 0.125, bottom + 0.048, caption, ha="center", size=12, weight="bold", color=INK)
+        figure.text(left + 0.125, bottom + 0.022, f"{name}.toml", ha="center", family="monospace", color=SOFT)
+    save(figure, "gallery.png")
+
+
+def report() -> None:
+    sys.path.insert(0, str(ROOT))
+    from tests.report.browser import open_page
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, shot = Path(scratch, "lens"), Path(scratch, "shot.png")
+        build(DESIGNS / "quarter-wave.toml", folder)
+        open_page(folder / "report.html", "--window-size=1100,1530", f"--screenshot={shot}")
+        save(shot, "report.png")
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    hero()
+    gallery()
+    report()
