@@ -20,14 +20,11 @@ def single_contour(region: Region, chord_mm: float) -> list[Segment]:
         tip = hole[0].start
         index, x = _first_hit(contour, tip)
         piece, hit = contour[index], (x, tip[1])
-        before = [] if piece.start == hit else [replace(piece, end=hit)]
-        contour[index : index + 1] = [
-            *before,
-            Segment(hit, tip),
-            *hole,
-            Segment(tip, hit),
-            replace(piece, start=hit),
-        ]
+        # An arc too short to have a direction would pass for a whole circle.
+        short = tip[1] - piece.start[1] <= _SAME_HEIGHT_MM
+        before = Segment(piece.start, hit) if short else replace(piece, end=hit)
+        detour = [Segment(hit, tip), *hole, Segment(tip, hit)]
+        contour[index : index + 1] = [before, *detour, replace(piece, start=hit)]
     return contour
 
 

@@ -20,7 +20,7 @@ from zoneplate_cad.export.svg import write_assembly, write_svg
 from zoneplate_cad.export.tables import write_stack_up, write_zones
 from zoneplate_cad.export.threemf import write_3mf
 from zoneplate_cad.files import file_stem
-from zoneplate_cad.geometry.layout import Board, Body, Layout
+from zoneplate_cad.geometry.layout import Board, Layout, Part
 
 FORMATS = ("step", "stl", "3mf", "dxf", "gerber", "drill", "svg", "report")
 _ALIASES = {
@@ -87,15 +87,12 @@ def render(layout: Layout, formats: Sequence[str]) -> Iterator[OutputFile]:
 
     The report is not among them: it needs the check of these files.
     """
-    stem, name = file_stem(layout.design.name), layout.design.name
+    stem = file_stem(layout.design.name)
     tiles = [part for part in layout.parts if part.role == "tile"]
     # A plate that is cut into tiles fits no printer whole.
-    whole = [chosen for chosen in formats if chosen == "step" or not tiles]
-    yield from _solid_files(stem, name, layout.bodies, layout.chord_mm, whole)
+    yield from _solid_files(stem, layout, None, [each for each in formats if each == "step" or not tiles])
     for part in layout.parts:
-        yield from _solid_files(
-            f"{stem}-{part.name}", f"{name}-{part.name}", part.bodies, layout.chord_mm, formats
-        )
+        yield from _solid_files(f"{stem}-{part.name}", layout, part, formats)
     if tiles and {"step", "stl", "3mf"} & set(formats):
         yield OutputFile(f"{stem}-assembly.svg", "drawing", write_assembly(layout, tiles))
     yield from _plane_files(stem, layout, formats)
@@ -112,16 +109,20 @@ def _usual_formats(layout: Layout) -> tuple[str, ...]:
 
 
 def _solid_files(
-    stem: str, name: str, bodies: Sequence[Body], chord_mm: float, formats: Sequence[str]
+    stem: str, layout: Layout, part: Part | None, formats: Sequence[str]
 ) -> Iterator[OutputFile]:
+    name = f"{layout.design.name}-{part.name}" if part else layout.design.name
+    bodies = (part or layout).bodies
+    # A tile that meets only one of the plate's materials must still say which.
+    several = len(layout.bodies if part and part.role == "tile" else bodies) > 1
     if "step" in formats:
-        yield OutputFile(f"{stem}.step", "step", write_step(name, bodies))
+        yield OutputFile(f"{stem}.step", "step", write_step(name, bodies, assembly=several))
     if "stl" not in formats and "3mf" not in formats:
         return
-    meshes = [mesh_solid(body.solid, chord_mm) for body in bodies]
+    meshes = [mesh_solid(body.solid, layout.chord_mm) for body in bodies]
     if "stl" in formats:
         for body, mesh in zip(bodies, meshes, strict=True):
-            path = f"{stem}.stl" if len(bodies) == 1 else f"{stem}-{body.name}.stl"
+            path = f"{stem}-{body.name}.stl" if several else f"{stem}.stl"
             yield OutputFile(path, "stl", write_stl(mesh))
     if "3mf" in formats:
         yield OutputFile(f"{stem}.3mf", "3mf", write_3mf(name, bodies, meshes))
@@ -140,7 +141,7 @@ def _plane_files(stem: str, layout: Layout, formats: Sequence[str]) -> Iterator[
         if "dxf" in formats:
             yield OutputFile(f"{sheet}.dxf", "dxf", write_dxf(layers, outline, chord_mm))
         if "svg" in formats:
-            yield OutputFile(f"{sheet}.svg", "svg", write_svg(sheet, layers, outline))
+            yield OutputFile(f"{sheet}.svg", "svg", write_svg(design.name, layers, outline))
     if "gerber" in formats:
         for board in layout.boards:
             data = write_gerber_zip(stem_of(board), board, chord_mm, solder_mask=design.board.solder_mask)

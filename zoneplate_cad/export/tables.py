@@ -9,20 +9,14 @@ from collections.abc import Iterable
 from zoneplate_cad.export.markup import number, printable
 from zoneplate_cad.files import spreadsheet_text
 from zoneplate_cad.geometry.layout import Layout
+from zoneplate_cad.geometry.summary import band_row
 
 _Row = tuple[str | float | None, ...]
 
 
 def write_zones(layout: Layout) -> bytes:
-    header = "band,level,center_x_mm,semi_x_mm,semi_y_mm,bottom_mm,top_mm,material,permittivity,board"
-    rows = (
-        (
-            *(band.number, band.level, band.edge.center_x_mm, band.edge.semi_x_mm, band.edge.semi_y_mm),
-            *(band.bottom_mm, band.top_mm, band.material.name, band.material.permittivity, band.board),
-        )
-        for band in layout.bands
-    )
-    return _table(header, rows)
+    rows = [band_row(band) for band in layout.bands]
+    return _table(",".join(rows[0]), (tuple(row.values()) for row in rows))
 
 
 def write_stack_up(layout: Layout) -> bytes:

@@ -46,7 +46,11 @@ def write_3mf(name: str, bodies: Sequence[Body], meshes: Sequence[Mesh]) -> byte
 
 
 def _part_name(body: Body) -> str:
-    return xml_text(f"{body.name} ({body.material.name})")
+    material = body.material
+    unnamed = material.name == body.name and material.permittivity
+    return xml_text(
+        f"{body.name} ({f'permittivity {material.permittivity:g}' if unnamed else material.name})"
+    )
 
 
 def _model(name: str, bodies: Sequence[Body], meshes: Sequence[Mesh]) -> Iterator[str]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from zoneplate_cad.export.mesh.delaunay import improved
+
 Points = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
@@ -38,7 +40,8 @@ def fill(loops: list[Points], *, convex: bool) -> Indices:
             return triangles
     import manifold3d
 
-    return np.asarray(manifold3d.triangulate(loops, allow_convex=False), dtype=np.int64)
+    clipped = np.asarray(manifold3d.triangulate(loops, allow_convex=False), dtype=np.int64)
+    return improved(np.concatenate(loops), clipped)
 
 
 def _disc(count: int) -> Indices:

@@ -18,12 +18,12 @@ def to_cadquery(layout: Layout) -> dict[str, cadquery.Shape]:
     return _shapes(layout.bodies)
 
 
-def write_step(name: str, bodies: Sequence[Body]) -> bytes:
+def write_step(name: str, bodies: Sequence[Body], *, assembly: bool) -> bytes:
     """One part called `name`, or an assembly of that name whose parts are the bodies."""
     shapes = _shapes(bodies)
     from zoneplate_cad.export.step.document import write_document
 
-    return write_document(name, shapes)
+    return write_document(name, shapes, assembly=assembly)
 
 
 def _shapes(bodies: Sequence[Body]) -> dict[str, cadquery.Shape]:

@@ -40,13 +40,13 @@ _LONGEST_NAME = 120
 _USAGE = re.compile(rb"(= NEXT_ASSEMBLY_USAGE_OCCURRENCE\()\s*'\d+'([^;]*);")
 
 
-def write_document(name: str, shapes: Mapping[str, cadquery.Shape]) -> bytes:
+def write_document(name: str, shapes: Mapping[str, cadquery.Shape], *, assembly: bool) -> bytes:
     # OpenCascade sees only stand-ins for the names, since it neither escapes nor wraps text safely.
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     tool = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     parts = [tool.AddShape(shape.wrapped, False) for shape in shapes.values()]
     root = parts[0]
-    if len(parts) > 1:
+    if assembly:
         root = tool.NewShape()
         for index, part in enumerate(parts, 1):
             _name(part, index)
