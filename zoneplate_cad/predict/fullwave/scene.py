@@ -53,6 +53,12 @@ class Scene:
     image_distance: float | None = None
     """From `plate_z` along the beam to a second focus."""
 
+    def scaled(self, factor: float) -> Scene:
+        """The same plate and feed pattern at a frequency this many times higher."""
+        rings = (Ring(tuple(factor * c for c in ring.contours), ring.permittivity) for ring in self.rings)
+        image = self.image_distance and factor * self.image_distance
+        return Scene(tuple(rings), self.feed, factor * self.feed_z, self.beam, factor * self.plate_z, image)
+
 
 def _turned(corners: ArrayLike, sign: int) -> Reals:
     points = np.asarray(corners, dtype=float)

@@ -16,6 +16,9 @@ from zoneplate_cad.predict.fullwave.scene import Complexes, Reals, Scene
 Components = tuple[Complexes, Complexes, Complexes]
 """e_r, e_z and u/r."""
 
+REACTION = 1 / 4
+"""π from the turn about z, over the 4π of Green's function."""
+
 
 def feed_field(scene: Scene, r: Reals, z: Reals) -> Components:
     """The feed's exact field, which far away is its pattern times exp(ikR)/R."""
@@ -66,8 +69,8 @@ def sample(grid: Grid, where: np.ndarray, wave: Callable[[Reals, Reals], Compone
 
 
 def reaction(currents: Complexes, wave: Complexes) -> complex:
-    """The field of the currents at the wave's source: π from the turn about z, over Green's 4π."""
-    return complex(currents @ wave) / 4
+    """The field of the currents at the wave's source."""
+    return REACTION * complex(currents @ wave)
 
 
 def far_field(grid: Grid, currents: Complexes, angles: Reals) -> tuple[Complexes, Complexes]:
@@ -83,7 +86,7 @@ def far_field(grid: Grid, currents: Complexes, angles: Reals) -> tuple[Complexes
     j0, j1, j2 = bessels(WAVENUMBER * np.outer(sine, r_lines))
     e_plane += cosine * ((j_u * (j0 + j2)) @ r_lines) + 2j * sine * (j_z * j1).sum(axis=1)
     h_plane += (j_u * (j0 - j2)) @ r_lines
-    return e_plane / 4, h_plane / 4
+    return REACTION * e_plane, REACTION * h_plane
 
 
 def bessels(x: Reals) -> tuple[Reals, Reals, Reals]:

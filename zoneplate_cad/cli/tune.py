@@ -1,0 +1,121 @@
+"""`zoneplate tune`: a design file whose bands give more gain."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from zoneplate_cad.cli import terminal
+from zoneplate_cad.cli.design_flags import add_design, design_from
+from zoneplate_cad.design.files import design_to_toml
+from zoneplate_cad.errors import InputError, SetupError
+from zoneplate_cad.files import write_file
+
+if TYPE_CHECKING:
+    from zoneplate_cad.predict.tuning import Progress, TuneResult
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="TUNED.toml", help="the design file to write"
+    )
+    parser.add_argument(
+        "--band", metavar="LOW,HIGH", help="tune across these frequencies, or a width such as 6%%"
+    )
+    parser.add_argument("--solves", type=int, metavar="N", help="the search's budget; the time follows it")
+    parser.add_argument(
+        "--both-faces",
+        action=argparse.BooleanOptionalAction,
+        help="groove the flat face too; the default where the process has no limit on overhangs",
+    )
+    add_design(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    design, output = design_from(options), Path(options.output)
+    _require_writable(output)
+    from zoneplate_cad.predict.tuning import DEFAULT_SOLVES, tune_lens
+
+    solves = DEFAULT_SOLVES if options.solves is None else options.solves
+    with _progress_bar() if sys.stderr.isatty() else contextlib.nullcontext(_progress_lines()) as progress:
+        result = tune_lens(
+            design, band=options.band, solves=solves, both_faces=options.both_faces, progress=progress
+        )
+    write_file(output, design_to_toml(result.design).encode())
+    if options.json:
+        terminal.print_json({"file": str(output)} | result.to_dict())
+    else:
+        _print(result, output)
+    return 0
+
+
+def _require_writable(output: Path) -> None:
+    """Minutes of work must not end at a path that was wrong from the start."""
+    if output.is_dir():
+        raise InputError(f"{output} is a folder: name a file to write, as in -o tuned.toml")
+    folder = next(parent for parent in output.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise SetupError(f"Cannot write {output}: {folder} is not a folder that may be written to.")
+
+
+def _print(result: TuneResult, output: Path) -> None:
+    before, after = result.gain_before_dbi, result.gain_after_dbi
+    efficiencies = result.aperture_efficiency_before, result.aperture_efficiency_after
+    stopped = ", interrupted" if result.interrupted else ""
+    terminal.print_pairs(
+        [
+            ("Full-wave gain", f"{before:.2f} dBi before, {after:.2f} dBi after ({after - before:+.2f} dB)"),
+            ("Aperture efficiency", "{:.1%} before, {:.1%} after".format(*efficiencies)),
+            ("Search", f"{result.solves} solves{stopped}"),
+            ("Wrote", f"{output}, with {len(result.design.bands_mm)} bands"),
+        ]
+    )
+    print()
+    rows = [(each.frequency_ghz, each.gain_before_dbi, each.gain_after_dbi) for each in result.response]
+    terminal.print_table(["GHz", "Before, dBi", "After, dBi"], rows, digits=2)
+    if result.attempts:
+        print()
+        tries = [(each.stage, each.start, each.bands, each.solves, each.gain_dbi) for each in result.attempts]
+        terminal.print_table(["Stage", "Start", "Bands", "Solves", "dBi on its grid"], tries, digits=2)
+    for note in result.notes:
+        terminal.print_wrapped(note, "Note: ")
+
+
+def _describe(progress: Progress) -> str:
+    best = "" if progress.best_dbi is None else f", best {progress.best_dbi:.2f} dBi"
+    return progress.stage.capitalize() + best
+
+
+def _progress_lines() -> Callable[[Progress], None]:
+    """For a log: a line at each new stage and each twentieth of the budget."""
+    shown: set[tuple[str, int]] = set()
+
+    def show(progress: Progress) -> None:
+        mark = (progress.stage, 20 * progress.solves // progress.total_solves)
+        if mark not in shown:
+            shown.add(mark)
+            print(
+                f"[{progress.solves}/{progress.total_solves}] {_describe(progress)}",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    return show
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[Progress], None]]:
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (*bars.Progress.get_default_columns(), bars.TextColumn("Ctrl-C keeps the best so far"))
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda now: bar.update(
+            task, description=_describe(now), completed=now.solves, total=now.total_solves
+        )
