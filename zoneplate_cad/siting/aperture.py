@@ -125,7 +125,7 @@ def read_setup(design: DesignSource, distance: object, keys: Mapping[str, Any]) 
     if "zones" in given:
         from zoneplate_cad.geometry import lay_out
 
-        aperture = lay_out(load_design(given)).aperture
+        aperture = lay_out(load_design(design, **keys)).aperture
         size_mm = (2 * aperture.semi_x_mm, 2 * aperture.semi_y_mm)
     else:
         size_mm = given["size"] if "size" in given else (given["diameter"],) * 2

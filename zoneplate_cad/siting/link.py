@@ -214,7 +214,7 @@ def _radio(
     """The frequency, and the design if more than a frequency is given."""
     given = read_keys(design, **keys)
     if given.keys() - {"name", "frequency", "wavelength"} or {"frequency", "wavelength"} <= given.keys():
-        plate = load_design(given)
+        plate = load_design(design, **keys)
         frequency = plate.frequency_ghz
     else:
         plate = None

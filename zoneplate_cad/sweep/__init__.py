@@ -1,0 +1,1 @@
+"""Design-of-experiments batches: plans, the runner and the results."""
