@@ -14,7 +14,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from zoneplate_cad.api.building import build
 from zoneplate_cad.design.files import load_design
 from zoneplate_cad.geometry import lay_out
 from zoneplate_cad.predict.run import predict_gain
@@ -113,6 +112,7 @@ def gallery() -> None:
 def report() -> None:
     sys.path.insert(0, str(ROOT))
     from tests.report.browser import open_page
+    from zoneplate_cad.api.building import build
 
     with tempfile.TemporaryDirectory() as scratch:
         folder, shot = Path(scratch, "lens"), Path(scratch, "shot.png")

@@ -9,10 +9,11 @@ from tests.export.reliefs import RELIEFS
 from tests.random_designs import KINDS, random_design
 from zoneplate_cad.export.limits import count_triangles
 from zoneplate_cad.export.mesh import Mesh, mesh_solid, to_trimesh
+from zoneplate_cad.export.mesh.relief import mesh_relief
 from zoneplate_cad.export.mesh.rounding import rounded
 from zoneplate_cad.export.stl import write_stl
 from zoneplate_cad.geometry import lay_out
-from zoneplate_cad.geometry.shapes import Relief, Revolved, Segment, circle, polygon
+from zoneplate_cad.geometry.shapes import Cell, Region, Relief, Revolved, Segment, circle, polygon, reverse
 
 CHORD = 0.01
 
@@ -48,6 +49,13 @@ def test_every_body_of_a_random_plate_is_sound_as_an_stl(kind, seed):
         assert_sound(mesh)
         if isinstance(body.solid, Relief):
             assert mesh.volume == pytest.approx(volume_of(body.solid), abs=mesh.area * layout.chord_mm / 2)
+
+
+def test_a_long_column_of_holes_needs_no_mending():
+    holes = tuple(reverse(circle(0, 2.239 * k, 1.7).contour()) for k in range(-40, 41))
+    strip = Region(polygon([(-1.1, -95), (1.1, -95), (1.1, 95), (-1.1, 95)]), holes)
+    mesh = mesh_relief(Relief((Cell(strip, 0, 1),)), CHORD)
+    assert rounded(mesh) is mesh
 
 
 def test_a_sphere_stays_within_the_chord_tolerance():

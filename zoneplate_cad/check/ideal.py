@@ -15,6 +15,13 @@ from zoneplate_cad.design.model import Design
 _TIE_MM = 1e-6
 
 
+def chord_mm(design: Design) -> float:
+    """How far a chord may stray from its curve: λ/1000 or 0.05 mm, and well inside the tolerances."""
+    wavelength, tolerance = design.wavelength_mm, design.tolerance
+    allowed = min(wavelength / 1000, tolerance.edge_mm / 2, tolerance.phase_deg * wavelength / 1440)
+    return 0.9 * min(max(allowed, wavelength / 1e5), 0.05)
+
+
 def normal_index(design: Design, permittivity: float) -> float:
     """The wave number across the plate, inside a material, over that of free space."""
     return math.sqrt(permittivity - math.sin(math.radians(design.offset_angle_deg)) ** 2)
@@ -94,7 +101,7 @@ class Ideal:
     @property
     def sliver_mm(self) -> float:
         """An edge that comes this near the limit may run out to it."""
-        return max(self.design.fab.min_feature_mm, self.design.wavelength_mm / 300)
+        return max(self.design.fab.min_feature_mm, 3.5 * chord_mm(self.design))
 
     @property
     def _first_step(self) -> int:
@@ -219,8 +226,12 @@ class Ideal:
         count, line = self.design.mount.holes, self.aperture.grown(self.design.mount.flange_mm / 2)
         if not line.rectangular:
             return np.column_stack(line.at((np.arange(count) + 0.5) * (math.tau / max(count, 1))))
-        corners = np.array([(1, 1), (-1, -1), (-1, 1), (1, -1)]) * (line.semi_x_mm, line.semi_y_mm)
-        return corners[:count].astype(float)
+        corners = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1)]) * (line.semi_x_mm, line.semi_y_mm)
+        sides, spans = np.array([line.semi_x_mm, line.semi_y_mm] * 2), np.ones(4, int)
+        for _ in range(count - 4):
+            spans[np.argmax(sides / spans)] += 1
+        along = [np.linspace(corners[side], corners[side + 1], spans[side] + 1)[1:-1] for side in range(4)]
+        return np.concatenate([corners[[0, 2, 1, 3][:count]], *along])
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -233,13 +244,14 @@ class Ideal:
         inside = aperture.gauge(x, y) < 1
         x, y = x[inside], y[inside]
         steps, sizes = self.paths.steps(x, y), np.array(design.hole_diameters_mm)
+        wall = max(design.fab.min_wall_mm, pitch / 50)
 
         def hole(nudge: float, spare_mm: float) -> Floats:
             size = sizes[np.maximum(np.floor(steps + nudge).astype(int), self._first_step) % design.levels]
-            room = -aperture.distance_mm(x, y) - size / 2 - design.fab.min_wall_mm
+            room = -aperture.distance_mm(x, y) - size / 2 - wall
             return np.where(room >= spare_mm, size, 0.0)
 
         # "Within the wall's thickness of an ellipse" can be measured in more ways than one.
         exact = aperture.is_circle or aperture.rectangular
-        doubt = _TIE_MM if exact else 0.1 * (sizes.max() / 2 + design.fab.min_wall_mm)
+        doubt = _TIE_MM if exact else 0.1 * (sizes.max() / 2 + wall)
         return Lattice(x, y, hole(1e-7, -doubt), hole(-1e-7, doubt))

@@ -142,7 +142,8 @@ def _points(series: Series) -> list[tuple[float, float, str]]:
 
 def _curve(frame: _Frame, series: Series) -> str:
     """The pen lifts where the curve runs under the frame, so that the floor is not taken for data."""
-    commands, was_under = [], True
+    commands: list[str] = []
+    was_under = True
     for x, y, _ in _points(series):
         lifted = not commands or (was_under and y < frame.low)
         commands.append(f"{'M' if lifted else 'L'}{frame.x(x):.1f} {frame.y(y):.1f}")

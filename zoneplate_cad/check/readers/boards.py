@@ -71,7 +71,7 @@ def read_drill_file(file: str, data: bytes) -> BoardFile:
     try:
         drills = ExcellonFile.from_string(text, filename="line")
     except SyntaxError as error:
-        raise limits.damaged(ascii(str(error))[1:-1][:200].rstrip(".")) from None
+        raise limits.damaged(str(error)) from None
     rows = [
         [MM(hit.x, hit.unit), MM(hit.y, hit.unit), MM(hit.aperture.diameter, hit.aperture.unit)]
         for hit in drills.drills()

@@ -25,8 +25,9 @@ from zoneplate_cad.check.readers.layers import Role, layer_role, round_holes
 from zoneplate_cad.check.readers.plane import Points
 
 # By $INSUNITS. A file that states no unit is taken to be in millimetres.
-_UNITS_MM = {1: 25.4, 2: 304.8, 5: 10.0, 6: 1e3, 7: 1e6, 8: 25.4e-6, 9: 0.0254, 10: 914.4, 12: 1e-6, 13: 1e-3, 14: 100.0}  # fmt: skip
-_LEAST_GAP_MM = 0.002
+_UNITS_MM = {
+    1: 25.4, 2: 304.8, 5: 10.0, 6: 1e3, 7: 1e6, 8: 25.4e-6, 9: 0.0254, 10: 914.4, 13: 1e-3, 14: 100.0,
+}  # fmt: skip
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
@@ -53,7 +54,7 @@ def read_dxf(file: str, data: bytes, chord_mm: float) -> Drawing:
     defects = []
     for name, layer in flattener.layers.items():
         role = layer_role(name)
-        lines = plane.chain(layer.lines, max(chord_mm, _LEAST_GAP_MM))
+        lines = plane.chain(layer.lines, 2 * chord_mm)
         solid = plane.union([*layer.hatches, *layer.strokes])
         hatch_edges = [edge for hatch in layer.hatches for edge in plane.boundary_curves(hatch)]
         lines = _without_repeats(lines, hatch_edges, chord_mm)
@@ -70,7 +71,8 @@ def read_dxf(file: str, data: bytes, chord_mm: float) -> Drawing:
                 defects.append(
                     f"{len(loose)} of the curves on layer {name} do not close; one ends at ({x:.2f}, {y:.2f})"
                 )
-    for entry in document.layers:
+    # An unused copper layer is a blank side, unless a CAD program has moved its content to another layer.
+    for entry in document.layers if all(map(layer_role, curves)) else ():
         if (role := layer_role(entry.dxf.name)) in ("copper_top", "copper_bottom"):
             areas.setdefault(role, [])
     return Drawing(
@@ -94,7 +96,7 @@ def _load(data: bytes) -> Any:
         encoding = dxf_stream_info(io.TextIOWrapper(io.BytesIO(data), "latin-1")).encoding
         return ezdxf.read(io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace"))
     except ezdxf.DXFError as error:
-        raise limits.damaged(" ".join(str(error).split())[:150].rstrip(".")) from None
+        raise limits.damaged(str(error)) from None
 
 
 def _without_repeats(lines: list[Points], hatch_edges: list[Points], chord_mm: float) -> list[Points]:

@@ -26,10 +26,10 @@ _SUFFIXES: dict[Role, str] = {
     "holes": "drl|xln|drd|exc",
     "other": r"gbo|gtp|gbp|pls|crc|crs|ssb|gpt|gpb|g\d+|gp\d+|gl\d+|gm\d+|gd\d+|gg\d+",
 }
-_TOP = {"top", "f", "front", "t", "upper", "toplayer", "topcopper", "coppertop", "fcu", "gtl"}
-_BOTTOM = {"bottom", "bot", "b", "back", "lower", "bottomlayer", "bottomcopper", "copperbottom", "bcu", "gbl"}
+_TOP = {"top", "f", "front", "toplayer", "topcopper", "coppertop", "fcu", "gtl"}
+_BOTTOM = {"bottom", "bot", "b", "back", "bottomlayer", "bottomcopper", "copperbottom", "bcu", "gbl"}
 _COPPER = {"copper", "cu", "metal", "signal", "layer", "hatch", "fill", "side"}
-_OTHER = r"paste|cream|fab|assembly|courtyard|crtyd|adhes\w*|drawing|map|inner\d*|in\d+|user|comments?"
+_OTHER = r"paste|cream|fab|assembly|courtyard|crtyd|adhes\w*|drawing|dr(il)?l map|inner\d*|in\d+|user|comments?"
 
 
 def layer_role(name: str) -> Role | None:
@@ -43,30 +43,26 @@ def layer_role(name: str) -> Role | None:
         return "mask_bottom" if bottom or "bottom" in text else "mask_top"
     if re.search(r"silk|legend|overlay|\blabels?\b", text):
         return "other" if bottom or "bottom" in text else "label"
-    copper = top or bottom or bool({"copper", "cu"} & set(words))
+    copper = (top or bottom or bool({"copper", "cu"} & set(words))) and len(text) > 1
     if copper and set(words) <= _TOP | _BOTTOM | _COPPER:
         return "copper_bottom" if bottom else "copper_top"
     if re.search(r"\b(holes?|drills?|n?pth)\b", text):
         return "holes"
-    if re.search(r"outline|\bedge ?cuts\b|\bprofile\b|\bboard( edge)?$", text) and "copper" not in words:
+    if re.search(r"outline|\bedge ?cuts\b|\bprofile\b|\bboard ?edge\b", text) and "copper" not in words:
         return "outline"
     return None
 
 
 def file_role(name: str) -> tuple[Role | None, str]:
-    """The role that a Gerber or drill file's name gives it, and the rest of the name, which is its board's."""
+    """The role that a Gerber or drill file's name gives it, and the rest of the name: its board's."""
     path = PurePosixPath(name.replace("\\", "/"))
     words = _words(path.stem)
     role, board = None, words
     # The longest ending of up to three words that names a layer: "plate-F_Cu" or "plate.toplayer".
     for count in range(1, min(3, len(words)) + 1):
         ending = words[-count:]
-        if (found := layer_role(" ".join(ending))) and (count == 1 or role is None or _is_layer_word(ending)):
+        if (found := layer_role(" ".join(ending))) and (count == 1 or _is_layer_word(ending[0])):
             role, board = found, words[:-count]
-    if role == "copper_top" and len(words) - len(board) == 1 and words[-1] in ("t", "f", "upper"):
-        role, board = None, words
-    if role == "copper_bottom" and len(words) - len(board) == 1 and words[-1] in ("b", "lower"):
-        role, board = None, words
     return suffix_role(path.suffix) or role, " ".join(board)
 
 
@@ -107,12 +103,6 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
-def _is_layer_word(ending: list[str]) -> bool:
-    return ending[0] in _TOP | _BOTTOM | _COPPER | {
-        "solder",
-        "soldermask",
-        "mask",
-        "silk",
-        "silkscreen",
-        "board",
-    } or bool(re.fullmatch(rf"(solder)?({_OTHER})|drill|drl|n?pth", ending[0]))
+def _is_layer_word(word: str) -> bool:
+    known = rf"(solder)?({_OTHER}|mask)?|silk(screen)?|board|edge|drill|drl|n?pth"
+    return word in _TOP | _BOTTOM | _COPPER or bool(re.fullmatch(known, word))

@@ -21,6 +21,8 @@ TRIANGLES = 20_000_000
 POINTS = 20_000_000
 COPIES = 200_000
 NESTING = 32
+STEP_SECONDS = 15
+STEP_SECONDS_PER_MB = 100
 COORDINATE_MM = 1e9
 
 
@@ -33,6 +35,8 @@ def truncated(sign: str) -> UnreadableFileError:
 
 
 def damaged(sign: str) -> UnreadableFileError:
+    """`sign` may quote the file, or a parser's words about it."""
+    sign = "".join(c if c.isprintable() else "?" for c in " ".join(sign.split())[:200]).rstrip(".")
     return UnreadableFileError(f"is damaged: {sign}. Export or copy it again")
 
 

@@ -11,30 +11,32 @@ _MIXERS = (0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9)
 
 
 def merge_points(points: NDArray[np.floating]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """The distinct points, and where each given one is among them.
+    """The distinct points in their first order, and where each given one is among them.
 
-    Sorting one hash a point is ten times faster than sorting rows.
+    A hash table does this in linear time, many times faster than sorting rows.
     """
-    points = points + 0.0  # −0 becomes 0
+    points = np.ascontiguousarray(points + 0.0)  # −0 becomes 0
     bits = points.view(np.uint32 if points.dtype == np.float32 else np.uint64)
-    keys = np.zeros(len(points), dtype=np.uint64)
-    for axis, mixer in enumerate(_MIXERS):
-        keys ^= bits[:, axis]
-        keys ^= keys >> np.uint64(31)
-        keys *= np.uint64(mixer)
-    order = np.argsort(keys)
-    keys = keys[order]
-    fresh = np.concatenate([[True], keys[1:] != keys[:-1]])
-    # Points keep the file's order, which the hash would scatter in memory.
-    firsts = np.minimum.reduceat(order, np.flatnonzero(fresh))
-    kept = np.zeros(len(points), dtype=bool)
-    kept[firsts] = True
-    places = np.empty(len(points), dtype=np.int64)
-    places[order] = (np.cumsum(kept) - 1)[firsts][np.cumsum(fresh) - 1]
-    distinct = points[kept]
-    if not np.array_equal(distinct.take(places, axis=0), points):
-        distinct, places = np.unique(points, axis=0, return_inverse=True)
-    return distinct.astype(float), places.ravel()
+    firsts = np.empty(len(points), dtype=np.int64)
+    pending, salt = np.arange(len(points)), 0
+    while len(pending):
+        keys = np.full(len(pending), salt, dtype=np.uint64)
+        for axis, mixer in enumerate(_MIXERS):
+            keys ^= bits[:, axis]
+            keys ^= keys >> np.uint64(31)
+            keys *= np.uint64(mixer)
+        size = len(pending).bit_length()
+        slots = (keys >> np.uint64(64 - size)).view(np.int64)
+        table = np.empty(2**size, dtype=np.int32)
+        table[slots[::-1]] = np.arange(len(pending) - 1, -1, -1, dtype=np.int32)
+        holders = table.take(slots)
+        differs = bits.take(holders, axis=0) != bits
+        firsts[pending] = pending.take(holders)
+        # Points that found another in their slot try again, with another hash.
+        unplaced = np.flatnonzero(differs[:, 0] | differs[:, 1] | differs[:, 2])
+        pending, bits, salt = pending[unplaced], bits[unplaced], salt + _MIXERS[0] % 2**40
+    kept = firsts == np.arange(len(points))
+    return points[kept].astype(float), (np.cumsum(kept) - 1).take(firsts)
 
 
 def merged_mesh(name: str, vertices: NDArray[np.float64], faces: NDArray[np.int64]) -> Mesh:
@@ -66,6 +68,10 @@ def joined(name: str, meshes: list[Mesh]) -> Mesh:
 
 
 def is_closed(mesh: Mesh) -> bool:
-    """Whether every edge is run along as often one way as the other."""
-    starts, ends, count = mesh.faces.ravel(), mesh.faces[:, [1, 2, 0]].ravel(), len(mesh.vertices)
-    return np.array_equal(np.sort(starts * count + ends), np.sort(ends * count + starts))
+    """Whether every edge is run along as often one way as the other.
+
+    Each edge gets a random weight that changes sign with its direction, so only then do they add up to 0.
+    """
+    one, other = np.random.default_rng(0).integers(2**63, size=(2, len(mesh.vertices)), dtype=np.uint64)
+    (a, b, c), (p, q, r) = one.take(mesh.faces.T), other.take(mesh.faces.T)
+    return not (a * (q - r) + b * (r - p) + c * (p - q)).sum()

@@ -27,8 +27,8 @@ Measured = Solids | Drawing | Unreadable
 _Result = TypeVar("_Result")
 _HEAD_BYTES = 2**14
 _SUFFIXES = {
-    ".stl": "STL", ".3mf": "3MF", ".step": "STEP", ".stp": "STEP", ".dxf": "DXF", ".svg": "SVG", ".zip": "zip",
-    ".gbr": "Gerber", ".ger": "Gerber", ".gbx": "Gerber", ".pho": "Gerber", ".art": "Gerber",
+    ".stl": "STL", ".3mf": "3MF", ".step": "STEP", ".stp": "STEP", ".dxf": "DXF", ".svg": "SVG",
+    ".zip": "zip", ".gbr": "Gerber", ".ger": "Gerber", ".gbx": "Gerber", ".pho": "Gerber", ".art": "Gerber",
 }  # fmt: skip
 _SIGNS = (
     ("STEP", rb"\A\s*ISO-10303-21"),
@@ -108,7 +108,7 @@ def _guarded(file: str, read: Callable[[], _Result]) -> _Result | Unreadable:
     except ImportError as error:
         raise SetupError(f"Cannot read {file}: {error}. Install zoneplate-cad again.") from None
     except Exception as error:  # no parser lists what damaged bytes can make it raise
-        reason = ascii(" ".join(str(error).split()))[1:-1][:120].rstrip(".") or "its content makes no sense"
+        reason = f"its reader stopped at something that makes no sense ({str(error)[:100]})"
         return Unreadable(file, "unreadable", str(limits.damaged(reason)))
 
 
@@ -155,14 +155,21 @@ def _parse(file: str, kind: str | None, data: bytes, chord_mm: float) -> Measure
     if kind == "DXF":
         from zoneplate_cad.check.readers.dxf import read_dxf
 
-        return read_dxf(file, data, chord_mm)
+        return _at_own_scale(partial(read_dxf, file, data), chord_mm)
     if kind == "SVG":
         from zoneplate_cad.check.readers.svg import read_svg
 
-        return read_svg(file, data, chord_mm)
+        return _at_own_scale(partial(read_svg, file, data), chord_mm)
     from zoneplate_cad.check.readers.boards import read_drill_file, read_gerber_file
 
     return read_gerber_file(file, data, chord_mm) if kind == "Gerber" else read_drill_file(file, data)
+
+
+def _at_own_scale(read: Callable[[float], Drawing], chord_mm: float) -> Drawing:
+    """A drawing that the wrong unit has made tiny is read again, so that its shape can still be judged."""
+    drawing = read(chord_mm)
+    size = max((np.ptp(curve[:, 0]) for layer in drawing.curves.values() for curve in layer), default=0)
+    return read(size * 1e-4) if 0 < size < 1000 * chord_mm else drawing
 
 
 def _read_zip(source: _Source, chord_mm: float) -> list[Measured]:

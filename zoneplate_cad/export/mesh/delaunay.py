@@ -26,7 +26,8 @@ def improved(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> NDArr
         one, other = order[shared], order[shared + 1]
         a, b, c, d = xy[start[one]], xy[end[one]], xy[apex[one]], xy[apex[other]]
         angles = np.abs(np.angle((b - c) * (a - c).conj())) + np.abs(np.angle((a - d) * (b - d).conj()))
-        convex = (((d - a).conj() * (c - a)).imag > 0) & (((c - b).conj() * (d - b)).imag > 0)
+        # Two flat triangles flip too, into shorter ones, until one of them meets a triangle with area.
+        convex = (((d - a).conj() * (c - a)).imag >= 0) & (((c - b).conj() * (d - b)).imag >= 0)
         bad = np.flatnonzero((angles > np.pi + _SLACK_RADIANS) & convex)
         if not len(bad):
             break

@@ -53,7 +53,7 @@ def _flip(vertices: Points, faces: Indices) -> bool:
     side_of = {
         (face[k], face[(k + 1) % 3]): i for i, face in zip(near, faces[near], strict=True) for k in range(3)
     }
-    changed: set[int] = set()
+    changed: set[np.integer] = set()
     for index in flat:
         corners = vertices[faces[index]]
         longest = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1).argmax()

@@ -107,7 +107,7 @@ def cover(
 
 def _boundary(patches: Sequence[Patch]) -> list[tuple[float, ...]]:
     """A row of numbers for each piece of boundary that does not lie on its patch's inner edge."""
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for number, patch in enumerate(patches):
         inner = patch.inner
         for region in patch.regions:

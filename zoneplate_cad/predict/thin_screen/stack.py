@@ -28,7 +28,7 @@ class Stacks:
     """Whether metal ends the stack."""
 
     def lossless(self) -> Stacks:
-        return dataclasses.replace(self, permittivity=self.permittivity.real + 0j)
+        return dataclasses.replace(self, permittivity=self.permittivity.real.astype(complex))
 
 
 def stacks_of(layout: Layout) -> Stacks:

@@ -12,6 +12,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ from zoneplate_cad.check.measured import Mesh
 from zoneplate_cad.check.readers import limits
 from zoneplate_cad.check.readers.meshes import is_closed, joined, merged_mesh, placed, volume_mm3
 from zoneplate_cad.check.readers.step.direct import explore, mesh_directly
-from zoneplate_cad.check.readers.step.faces import NotSimpleError
+from zoneplate_cad.check.readers.step.faces import CrossingError, NotSimpleError
+from zoneplate_cad.check.readers.step.isolation import isolated
 
 _HEALING = (
     "Solid",
@@ -62,10 +64,11 @@ def read_bodies(data: bytes, chord_mm: float) -> tuple[tuple[Mesh, ...], tuple[s
         chord_mm = _chord_for_size(shapes, chord_mm)
         try:
             meshes = _limited(_direct(name, shape, chord_mm) for name, shape in shapes)
-        except NotSimpleError:
-            meshes = _limited(
-                _healed(name, shape, chord_mm, defects) for name, shape in _load(data, heal=True)
-            )
+        except NotSimpleError as reason:
+            seconds = limits.STEP_SECONDS + limits.STEP_SECONDS_PER_MB * len(data) / 2**20
+            meshes, defects = isolated(partial(_all_healed, data, chord_mm), seconds)
+            if isinstance(reason, CrossingError):
+                defects.append("a body is not a valid solid: it has a face whose edges cross")
     by_name = defaultdict(list)
     for mesh in meshes:
         if len(mesh.faces):
@@ -111,7 +114,7 @@ def _load(data: bytes, heal: bool) -> _Named:
     for root in _labels(roots):
         for name, shape, place in _leaves(root, "", TopLoc_Location(), 0):
             solids = list(explore(shape, TopAbs_SOLID))
-            several = 1 < len(solids) <= _MOST_NAMED_SOLIDS
+            several = (len(solids) > 1 or not name) and len(shapes) + len(solids) <= _MOST_NAMED_SOLIDS
             shapes += [((several and _solid_name(reader, s)) or name, s.Moved(place)) for s in solids]
             loose = [*explore(shape, TopAbs_SHELL, TopAbs_SOLID), *explore(shape, TopAbs_FACE, TopAbs_SHELL)]
             shapes += [(name, piece.Moved(place)) for piece in loose]
@@ -196,6 +199,11 @@ def _direct(name: str, shape: Any, chord_mm: float) -> Mesh:
     if not (is_closed(mesh) and _has_volume(mesh)):
         raise NotSimpleError
     return placed(mesh, _matrix(shape.Location()))
+
+
+def _all_healed(data: bytes, chord_mm: float) -> tuple[list[Mesh], list[str]]:
+    defects: list[str] = []
+    return _limited(_healed(name, shape, chord_mm, defects) for name, shape in _load(data, heal=True)), defects
 
 
 def _healed(name: str, shape: Any, chord_mm: float, defects: list[str]) -> Mesh:

@@ -124,7 +124,7 @@ class _Mesher:
             loops = [faces.loop(wire) for wire in wires]
             local = self.local(loops, *_frame(surface.Plane().Position()))
             self.require_near(local[:, 2])
-            return faces.flat(loops, local[:, 0] + 1j * local[:, 1])
+            return faces.flat(loops, local[:, 0] + 1j * local[:, 1], self.chord)
         rims = _rims(wires)
         if kind == Surface.GeomAbs_Sphere:
             convex = surface.Sphere().Direct() != (face.Orientation() == TopAbs_REVERSED)

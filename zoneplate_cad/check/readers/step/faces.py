@@ -21,6 +21,10 @@ class NotSimpleError(Exception):
     """The solid is faulty, or needs a general mesher."""
 
 
+class CrossingError(NotSimpleError):
+    """A face's edges cross each other, which healing would hide."""
+
+
 def loops(edges: list[Indices]) -> list[Indices]:
     """Directed edges, in any order, as closed loops that do not repeat their first point."""
     leaving = defaultdict(list)
@@ -51,7 +55,7 @@ def fan(rim: Indices, apex: int) -> Indices:
     return np.column_stack([rim, _next(rim), np.full(len(rim), apex)])
 
 
-def flat(bounds: list[Indices], points: _Flat) -> Indices:
+def flat(bounds: list[Indices], points: _Flat, chord_mm: float) -> Indices:
     """A plane face. `points` holds the loops' points, one loop after another."""
     indices = np.concatenate(bounds)
     if len(bounds) == 2 and (ring := _annulus(len(bounds[0]), points)) is not None:
@@ -68,7 +72,9 @@ def flat(bounds: list[Indices], points: _Flat) -> Indices:
         shapely.linearrings(shell), [shapely.linearrings(hole) for hole in holes] or None
     )
     if not polygon.is_valid:
-        raise NotSimpleError
+        # Chords may cross where curves only touch, but that encloses next to no area.
+        overlap = abs(shapely.make_valid(polygon).area - abs(sum(areas)) / 2)
+        raise CrossingError if overlap > polygon.length * chord_mm else NotSimpleError
     triangles = order[mapbox_earcut.triangulate_float64(rows, ends.astype(np.uint32)).reshape(-1, 3)]
     if len(triangles) != len(points) + 2 * len(holes) - 2:
         # Ear clipping skips points that lie in a line, which would leave cracks to the next face.

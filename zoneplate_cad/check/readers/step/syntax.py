@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from zoneplate_cad.check.readers import limits
@@ -17,5 +18,10 @@ def check_syntax(data: bytes) -> None:
         raise limits.empty("entities")
     if lost := set(re.findall(rb"#(\d+)[,)]", text)) - defined:
         raise limits.damaged(f"it refers to entity #{min(lost)[:20].decode()}, which it does not hold")
-    if re.search(rb"[(,][-+]?(?i:nan|inf)[,)]|E\+?[1-9]\d\d", text):
-        raise limits.damaged("it has a number that is not finite (NaN or infinity)")
+    if re.search(rb"NAN[,)]", text.upper()) or re.search(rb"E\+?[1-9]\d\d", text):
+        limits.limit_coordinates(math.nan)
+    if re.search(rb",\((?:#\d+,)*\$", text):
+        raise limits.damaged("a list of entities has a gap")
+    flat = set(re.findall(rb"#(\d+)=CARTESIAN_POINT\(,\([^,)]*,[^,)]*\)", text))
+    if flat and not flat.isdisjoint(re.findall(rb"(?:VERTEX_POINT|PLACEMENT_3D)\(,#(\d+)", text)):
+        raise limits.damaged("a point in space has only two coordinates")

@@ -1,0 +1,124 @@
+"""Which body of the design each body of a file is, and which are missing."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zoneplate_cad.check.blame import Trial
+from zoneplate_cad.check.specimens import Surface, spread
+from zoneplate_cad.check.survey import height_errors
+from zoneplate_cad.check.target import Target
+from zoneplate_cad.check.verdict import Verdict, listed
+
+_PERMITTIVITY = re.compile(r"(?:(?<![a-z])(?:eps(?:ilon)?|er|dk)|ε)[ _=-]*(\d+(?:[.p]\d+)?)")
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    surface: Surface
+    names: Sequence[str]
+    """Its own and its file's, in lower case."""
+    verdict: Verdict
+    tile: int | None
+
+
+def named_target(name: str, targets: Sequence[Target]) -> Target | None:
+    """The body that a name tells, by its own name or by a permittivity."""
+    for target in targets:
+        if target.kind != "material" and re.search(rf"(?<![a-z]){target.name}(?![a-z0-9])", name):
+            return target
+    value = _named_permittivity(name)
+    materials = [target for target in targets if target.kind == "material"]
+    return next((each for each in materials if value and math.isclose(float(each.name[3:]), value, rel_tol=1e-9)), None)
+
+
+def _named_permittivity(name: str) -> float | None:
+    values = _PERMITTIVITY.findall(name)
+    return float(values[-1].replace("p", ".")) if values else None
+
+
+def assign(bodies: Sequence[Body], targets: Sequence[Target], fused: Target | None) -> list[tuple[Target, list[Body]]]:
+    """The bodies of each target that has any: by name where the name tells, else by shape."""
+    groups: dict[Target, list[Body]] = {}
+    for body in bodies:
+        target = targets[0] if len(targets) == 1 else None
+        for name in body.names:
+            target = target or named_target(name, targets)
+        if not target:
+            target = _by_shape(body.surface, [*targets, *([fused] if fused and len(bodies) == 1 else [])])
+        groups.setdefault(target, []).append(body)
+        stated = next(filter(None, map(_named_permittivity, body.names)), None)
+        if target.kind == "material" and stated and not math.isclose(stated, float(target.name[3:]), rel_tol=2e-3):
+            body.verdict.add("material", f"A body is named for ε = {stated:g}, which the design does not have.")
+    if len(groups) == 1 and len(targets) <= 3 and (target := next(iter(groups))) in targets and target.kind == "copper":
+        # Rings with no board round them may be of any thickness, and lie at any height.
+        heights = np.concatenate([body.surface.z.ravel() for body in bodies])
+        nowhere = 0 * target.top_mm
+        groups = {replace(target, bottom_mm=nowhere + heights.min(), top_mm=nowhere + heights.max()): list(bodies)}
+    return list(groups.items())
+
+
+def _by_shape(surface: Surface, targets: Sequence[Target]) -> Target:
+    """The target that most of a body's area lies on; between those alike, the nearest in height."""
+    faces = surface.faces.pick(spread(surface.faces.x.shape[1], 4000))
+    area = np.abs(faces.normals[2])
+
+    def merit(target: Target) -> tuple[float, float]:
+        level = height_errors(faces, target) <= target.height_tolerance_mm
+        apart = abs(target.span_mm[0] - surface.z.min()) + abs(target.span_mm[1] - surface.z.max())
+        thickness = abs(np.ptp(surface.z) - np.ptp(target.span_mm))
+        if target.ideal.design.construction == "etched":
+            return -round(float(apart + 100 * thickness), 4), float(area[level].sum())
+        return round(float(area[level].sum() / max(area.sum(), 1e-300)), 2), -float(apart)
+
+    return max(targets, key=merit)
+
+
+def missing_bodies(targets: Sequence[Target], found: Sequence[Target], verdicts: Sequence[Verdict], format: str) -> None:
+    names = {target.name for target in found}
+    if not (missing := [target for target in targets if target.name not in names]):
+        return
+    which, verdict = listed([target.name for target in missing]), verdicts[0]
+    if targets[0].ideal.design.construction == "etched" and all(each.kind == "holder" for each in missing):
+        verdict.lacks("body-missing", f"Only the copper was measured. Missing: {which}.")
+    elif format == "stl" and not verdict.own and len(verdicts) == 1:
+        message = f"This is one body of the plate. The others were not given, and were not checked: {which}."
+        verdict.add("body-missing", message, "warning")
+    else:
+        verdict.add("body-missing", f"A body of the plate is missing: {which}.")
+
+
+def unmarked_materials(trial: Trial) -> None:
+    """One mesh for several materials is the lens only if it still has the walls between them."""
+    target = trial.survey.target
+    ideal = target.ideal
+    if ideal.design.construction != "multi-dielectric" or not trial.survey.ok:
+        return
+    place = target.locate(*trial.specimen.walls.at(0.5))
+    bands = np.unique(target.edges.band(*target.limit.grown(-target.strip_mm).scatter(4000)))[:-1]
+    borders = bands[ideal.permittivities[bands] != ideal.permittivities[bands + 1]]
+    for verdict in trial.verdicts:
+        if np.isin(borders, place.curve).all():
+            verdict.add("materials-unmarked", "The rings are all there, but the file does not say which is of what material.", "warning")
+        else:
+            verdict.add("material", "The rings of different materials are fused into one body. Keep a body for each.")
+
+
+def missing_ribs(trial: Trial) -> None:
+    """Ribs cross the air between rings."""
+    target = trial.survey.target
+    design, kept = target.ideal.design, target.ideal.kept
+    if design.form != "rings" or not design.ribs:
+        return
+    solid = np.r_[~np.isnan(target.top_mm[: kept + 1]), target.flanged]
+    bounds = np.r_[0.0, target.edges.semi_x_mm[:kept], target.limit.semi_x_mm]
+    gaps = np.flatnonzero(~solid & (np.cumsum(solid) > 0) & (np.cumsum(solid[::-1])[::-1] > 0))
+    turns = np.exp(1j * (np.arange(design.ribs) + 0.5) * math.tau / design.ribs)
+    points = np.outer((bounds[gaps] + bounds[gaps + 1]) / 2, turns).ravel()
+    if points.size and (count := int((trial.specimen.columns(points.real, points.imag).filled_mm == 0).sum())):
+        trial.verdicts[0].lacks("ribs", f"{count} of the {points.size} ribs that hold the rings together are missing.")

@@ -1,0 +1,90 @@
+"""Turning failed surveys into a few findings, with the simplest cause first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from zoneplate_cad.check.bodies import copper_target
+from zoneplate_cad.check.causes import causes
+from zoneplate_cad.check.fits import Fit, design_fits, scale_fits
+from zoneplate_cad.check.ideal import Ideal
+from zoneplate_cad.check.loss import gain_loss_db
+from zoneplate_cad.check.pose import Pose
+from zoneplate_cad.check.specimens import Sheet, Specimen, Walls
+from zoneplate_cad.check.survey import Pardon, Survey, probe
+from zoneplate_cad.check.target import Target
+from zoneplate_cad.check.verdict import Cause, Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A specimen in the design's pose, how it fared, and the files that it came from."""
+
+    specimen: Specimen
+    survey: Survey
+    verdicts: Sequence[Verdict]
+    label: str = ""
+    """Which body or layer of its file it is, where there are several."""
+    pardon: Pardon | None = None
+
+
+def record(trials: Sequence[Trial], targets: Sequence[Target], pose: Pose, others: Sequence[Walls] = ()) -> bool:
+    """Enters the trials of one plate or board in their verdicts. True if one cause explains them all."""
+    failed = [trial for trial in trials if not trial.survey.ok]
+    walls = Walls.joined([*(trial.specimen.walls for trial in trials), *others]) if failed else None
+    common = walls and (
+        next(filter(None, map(_other_board, failed)), None)
+        or plan_cause(walls, [(each.specimen.walls, each.survey.target) for each in failed], targets, pose)
+    )
+    for trial in trials:
+        result = trial.survey
+        if result.ok:
+            for verdict in trial.verdicts:
+                verdict.passed(result)
+            continue
+        loss = gain_loss_db(trial.specimen, result.target, trial.pardon)
+        found = [common] if common else causes(trial.specimen, result, trial.pardon)
+        for verdict in trial.verdicts:
+            verdict.measured(result.worst_mm, result.worst_deg, loss)
+            for code, message in found:
+                verdict.add(code, f"{trial.label}: {message}" if trial.label and not common else message)
+    return bool(common)
+
+
+def plan_cause(
+    walls: Walls, failed: Sequence[tuple[Walls, Target]], targets: Sequence[Target], pose: Pose
+) -> Cause | None:
+    """The best of the causes that put every edge in the wrong place."""
+
+    def fits() -> Iterator[Fit]:
+        yield from scale_fits(walls, targets)
+        # Edges that fit nothing give no hold on the pose, so the file's own origin is tried as well.
+        shifts = [Pose(), Pose(shift_mm=-pose.shift_mm)] if pose.shift_mm[:2].any() else [Pose()]
+        for own, target in sorted(failed, key=lambda pair: -pair[1].walled.sum())[:2]:
+            for shift in shifts:
+                yield from design_fits(shift.walls(own), target)
+
+    best = min(fits(), default=None)
+    return (best.code, best.message) if best else None
+
+
+def _other_board(trial: Trial) -> Cause | None:
+    """Whether the rings are those of another board of the stack."""
+    target = trial.survey.target
+    design = target.ideal.design
+    for board in range(len(design.sheets_mm)) if target.kind == "copper" else ():
+        if board == target.ideal.board:
+            continue
+        other = copper_target(Ideal(design, board))
+        other = other.as_drawn() if isinstance(trial.specimen, Sheet) else other
+        walls = trial.specimen.walls.sample(2000)
+        place = other.locate(walls.x0, walls.y0)
+        found = probe(trial.specimen, other, *other.band_points(4))
+        clear = other.limit.distance_mm(found.x, found.y) < -other.strip_mm
+        same = ((found.filled_mm > 0) == (found.ideal_top_mm > -1e9)) | ~found.wrong
+        inner = place.beyond_mm < -other.strip_mm
+        if inner.any() and (place.curve[inner] >= 0).all() and same[clear].all():
+            message = f"The rings of layer {board + 1} are in the place of layer {target.ideal.board + 1}"
+            return "swapped-boards", f"{message}: the boards of the stack are swapped."
+    return None

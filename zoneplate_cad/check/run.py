@@ -1,0 +1,63 @@
+"""Checking files against a design."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from zoneplate_cad.check.calliper import check_readings
+from zoneplate_cad.check.findings import CheckResult, FileResult, Finding
+from zoneplate_cad.check.giveaway import giveaway
+from zoneplate_cad.check.ideal import chord_mm
+from zoneplate_cad.check.measured import Drawing, Solids, Unreadable
+from zoneplate_cad.check.process import process_findings
+from zoneplate_cad.check.readers import read_files
+from zoneplate_cad.check.solids import judge_solids
+from zoneplate_cad.check.verdict import Verdict
+from zoneplate_cad.design.model import Design
+
+_TABLES = (".csv", ".tsv", ".xlsx")
+Outcome = tuple[FileResult, Sequence[Finding]]
+
+
+def check_paths(design: Design, paths: Sequence[str | Path]) -> CheckResult:
+    """Measure part files from anywhere, and tables of calliper readings."""
+    tables = [Path(path) for path in dict.fromkeys(paths) if Path(path).suffix.lower() in _TABLES]
+    parts = [Path(path) for path in paths if Path(path) not in tables]
+    return check_parts(design, parts, [check_readings(design, table) for table in tables], own=False)
+
+
+def check_parts(design: Design, paths: Sequence[Path], others: Sequence[Outcome], own: bool) -> CheckResult:
+    """`others` were judged elsewhere. `own` files are a build's, and must be complete."""
+    measured = read_files(paths, chord_mm(design)) if paths else []
+    files = [(item, Verdict(_short_name(item.file, paths), own)) for item in measured]
+    for item, verdict in files:
+        if isinstance(item, Unreadable):
+            verdict.add(item.code, f"The file {item.message.rstrip('.')}.")
+    passed: list[Solids | Drawing] = []
+    # Air has NaN for its heights, on purpose.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        passed += judge_solids(design, [(item, verdict) for item, verdict in files if isinstance(item, Solids)])
+        if drawings := [(item, verdict) for item, verdict in files if isinstance(item, Drawing)]:
+            from zoneplate_cad.check.drawings import judge_drawings
+
+            passed += judge_drawings(design, drawings)
+    outcomes = [*((verdict.result(), verdict.findings) for _, verdict in files), *others]
+    findings = [finding for _, found in outcomes for finding in found]
+    results = tuple(result for result, _ in outcomes)
+    if all(result.ok and result.max_error_mm is None for result in results):
+        findings.append(Finding("nothing-measured", "error", None, "No file was given that could be measured."))
+    given_away = giveaway(design)
+    named = [replace(item, file=_short_name(item.file, paths)) for item in passed]
+    findings += [*given_away.findings, *process_findings(design, named)]
+    return CheckResult(results, tuple(findings), given_away.phase_error_deg, given_away.loss_db)
+
+
+def _short_name(file: str, paths: Sequence[Path]) -> str:
+    """The name without its folder. A member of a zip keeps the zip's name before its own."""
+    archive = next((path for path in paths if file.startswith(f"{path}/")), None)
+    return archive.name + file.removeprefix(str(archive)) if archive else re.split(r"[/\\]", file)[-1]

@@ -1,0 +1,36 @@
+"""Whether a mesh is a solid at all: closed, wound one way, and with a volume."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from zoneplate_cad.check.measured import Mesh
+from zoneplate_cad.check.specimens import Surface
+from zoneplate_cad.check.verdict import Cause
+
+
+def unsound(mesh: Mesh, surface: Surface) -> Cause | None:
+    """Shells may touch, so a side may have four triangles; as many must run along it one way as the other."""
+    count = len(mesh.vertices)
+    starts = mesh.faces.astype(np.int32 if count < 46_000 else np.int64)
+    ends = starts[:, [1, 2, 0]]
+    forward, backward = np.sort((starts * count + ends).ravel()), np.sort((ends * count + starts).ravel())
+    if not np.array_equal(forward, backward):
+        sides = (np.minimum(starts, ends) * count + np.maximum(starts, ends))[starts != ends]
+        sides, uses = np.unique(sides, return_counts=True)
+        if not (open_sides := sides[uses % 2 == 1]).size:
+            return "winding", "Some triangles face inwards, so a slicer cannot tell inside from outside."
+        near = ", ".join(f"{value:.2f}" for value in mesh.vertices[open_sides[0] // count])
+        return "open-mesh", f"There is a hole in the mesh: {len(open_sides)} sides are open, one at ({near})."
+    rise = surface.normals[2]
+    volume = float((rise * (surface.z.sum(axis=0) - 3 * surface.z.flat[0])).sum()) / 6 if rise.size else 0.0
+    size = max(float(np.ptp(values)) for values in (surface.x, surface.y, surface.z)) if rise.size else 0.0
+    if abs(volume) <= 1e-13 * size**3 or abs(volume) <= 1e-7 * size * _area(surface):
+        return "zero-volume", "The solid has zero volume: it is only a surface."
+    if volume < 0:
+        return "winding", "The mesh is inside out: all its triangles face inwards."
+    return None
+
+
+def _area(surface: Surface) -> float:
+    return sum(float(np.abs(component).sum()) for component in surface.normals) / 2

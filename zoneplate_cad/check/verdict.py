@@ -1,0 +1,78 @@
+"""The findings and the worst errors of one file, while it is being judged."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from zoneplate_cad.check.findings import FileResult, Finding
+from zoneplate_cad.check.survey import Survey
+from zoneplate_cad.design.model import Design
+from zoneplate_cad.files import file_stem
+
+_MOST_FINDINGS = 8
+Cause = tuple[str, str]
+"""A finding's code and message."""
+
+
+@dataclass
+class Verdict:
+    file: str
+    own: bool
+    """Whether a build wrote the file. Such a file must be complete; one from elsewhere may leave parts out."""
+    findings: list[Finding] = field(default_factory=list)
+    worst_mm: float | None = None
+    worst_deg: float | None = None
+    loss_db: float | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not any(finding.severity == "error" for finding in self.findings)
+
+    def add(self, code: str, message: str, severity: Literal["error", "warning", "info"] = "error") -> None:
+        finding = Finding(code, severity, self.file, message)
+        room = len(self.findings) < _MOST_FINDINGS or (severity == "error" and self.ok)
+        if room and finding not in self.findings:
+            self.findings.append(finding)
+
+    def lacks(self, code: str, message: str) -> None:
+        self.add(code, message, "error" if self.own else "warning")
+
+    def measured(self, mm: float, deg: float, loss_db: float | None = None) -> None:
+        self.worst_mm, self.worst_deg = max(self.worst_mm or 0.0, mm), max(self.worst_deg or 0.0, deg)
+        if loss_db is not None:
+            self.loss_db = max(self.loss_db or 0.0, loss_db)
+
+    def passed(self, survey: Survey) -> None:
+        # Ruze's rule: small phase errors cost their mean square.
+        loss = 10 / math.log(10) * survey.mean_square_deg * math.radians(1) ** 2
+        self.measured(survey.worst_mm, survey.worst_deg, loss)
+        self.reaches(survey.beyond_mm if survey.target.kind != "level" else 0.0)
+
+    def reaches(self, beyond_mm: float) -> None:
+        if beyond_mm > 0 and not any(finding.code == "outside" for finding in self.findings):
+            message = (
+                "The file has material outside the zones that the design does not have, such as a mount "
+                "or a larger board. It was not judged."
+            )
+            self.add("outside", message, "warning" if self.own else "info")
+
+    def result(self) -> FileResult:
+        values = ((self.worst_mm, 5), (self.worst_deg, 3), (self.loss_db, 4))
+        return FileResult(self.file, self.ok, *(None if v is None else round(v, places) for v, places in values))
+
+
+def name_ending(file: str, design: Design) -> str:
+    """What a file's name says beyond the design's own name, in lower case and without its suffix."""
+    name = re.split(r"[/\\]", file)[-1].lower()
+    return re.sub(r"\.[a-z0-9]{1,5}$", "", name).removeprefix(file_stem(design.name).lower())
+
+
+def listed(items: list[str] | list[int], most: int = 5) -> str:
+    """ "1, 2 and 3", or the first few and how many more."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
