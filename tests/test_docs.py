@@ -24,7 +24,9 @@ def commands(block):
 
 
 RUNNABLE = [
-    page for page in PAGES if any(kind == "python" or commands(block) for kind, block in BLOCK.findall(text_of(page)))
+    page
+    for page in PAGES
+    if any(kind == "python" or commands(block) for kind, block in BLOCK.findall(text_of(page)))
 ]
 
 

@@ -37,7 +37,9 @@ def test_every_example_builds_and_passes(zoneplate, example):
 def test_another_process_rebuilds_the_same_bytes_from_the_resolved_design(zoneplate, example):
     assert zoneplate("build", ROOT / f"designs/{example}.toml", "-o", "first").status == 0
     command = [sys.executable, "-m", "zoneplate_cad", "build", "first/design.toml", "-o", "zweite Größe/x"]
-    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PYTHONHASHSEED": "7", "TZ": "JST-9"})
+    subprocess.run(
+        command, check=True, capture_output=True, env=os.environ | {"PYTHONHASHSEED": "7", "TZ": "JST-9"}
+    )
     assert contents("first") == contents("zweite Größe/x")
 
 
@@ -64,7 +66,9 @@ def test_an_interrupted_build_leaves_the_previous_output(zoneplate, monkeypatch)
 
 def test_without_cadquery_the_message_names_the_package_and_other_formats_work(tmp_path):
     for name in ("cadquery", "OCP"):
-        (tmp_path / f"{name}.py").write_text('raise ImportError("libGL.so.1: cannot open shared object file")')
+        (tmp_path / f"{name}.py").write_text(
+            'raise ImportError("libGL.so.1: cannot open shared object file")'
+        )
     command = [sys.executable, "-m", "zoneplate_cad", "build", RADAR, "-o", "lens"]
     failed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (failed.returncode, (tmp_path / "lens").exists()) == (3, False)

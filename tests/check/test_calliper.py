@@ -35,7 +35,9 @@ def check(tmp_path):
     def run(design, rows, exact=False):
         path = tmp_path / "measured.csv"
         if not isinstance(rows, str):
-            rows = "\n".join(",".join(map(str, cells)) for cells in [rows[0], *(row.values() for row in rows)])
+            rows = "\n".join(
+                ",".join(map(str, cells)) for cells in [rows[0], *(row.values() for row in rows)]
+            )
         path.write_text(rows, encoding="utf-8")
         result, findings = check_readings(design, path, exact)
         assert result.ok == all(finding.severity != "error" for finding in findings)
@@ -53,7 +55,9 @@ def test_our_own_table_is_exact_and_a_spoilt_one_fails_for_every_construction(ch
         assert result.ok
         assert result.max_error_mm < 1e-4
         assert check(design, rows)[0].gain_loss_db < 1e-3
-        assert not check(design, changed(rows, RADII, lambda mm: mm + design.wavelength_mm / 20), exact=True)[0].ok
+        assert not check(design, changed(rows, RADII, lambda mm: mm + design.wavelength_mm / 20), exact=True)[
+            0
+        ].ok
         result, text = check(design, changed(rows, RADII, lambda mm: 2 * mm))
         assert not result.ok
         assert "diameters" in text
@@ -91,7 +95,9 @@ def summed_field(design, rows):
         centre, a, b, top, eps = (float(row[k]) for k in ("center_x_mm", *RADII, "top_mm", "permittivity"))
         inside = (np.hypot((x - centre) / a, y / b) < 1) | (index == 0)
         delay[inside] = top * (math.sqrt(eps - math.sin(angle) ** 2) - math.cos(angle))
-    path = np.sqrt((x + 150 * math.sin(angle)) ** 2 + y**2 + (150 * math.cos(angle)) ** 2) - x * math.sin(angle)
+    path = np.sqrt((x + 150 * math.sin(angle)) ** 2 + y**2 + (150 * math.cos(angle)) ** 2) - x * math.sin(
+        angle
+    )
     radius = np.hypot(x, y)
     amplitude = (radius < 100) * 10 ** (-0.5 * (radius / 100) ** 2) / np.hypot(radius, 150)
     return abs(np.sum(amplitude * np.exp(2j * math.pi * (path + delay) / design.wavelength_mm)))
@@ -139,7 +145,9 @@ def test_heights_and_permittivities_count_in_every_construction(check, keys, col
 
 
 def test_tuned_bands_are_judged_against_themselves(check):
-    design = load_design(**PLATE | {"diameter": 90}, type="half-wave", material="PLA", bands=[[20, 9], [33, 3], [45, 7]])
+    design = load_design(
+        **PLATE | {"diameter": 90}, type="half-wave", material="PLA", bands=[[20, 9], [33, 3], [45, 7]]
+    )
     assert check(design, zones(design), exact=True)[0].ok
     for top in (0.5, 6):
         assert not check(design, f"band,top_mm\n1,9\n2,{top}\n3,7")[0].ok
@@ -152,7 +160,8 @@ def test_every_way_to_write_the_readings_gives_the_same_loss(check, tmp_path):
     numbered = list(enumerate(radii, 1))
     for text in (
         "semi_x_mm\n" + "\n".join(map(str, radii)),
-        "\ufeffLens 3\n\nBand;Semi Y (mm);top_mm\r\n" + "\r\n".join(f"{n};{r};".replace(".", ",") for n, r in numbered),
+        "\ufeffLens 3\n\nBand;Semi Y (mm);top_mm\r\n"
+        + "\r\n".join(f"{n};{r};".replace(".", ",") for n, r in numbered),
         "band,diameter_in,remark\n" + "\n".join(f"{n},{r / 12.7},fine" for n, r in numbered[::-1]),
         "band\tradius [cm]\ttop\n" + "\n".join(f"{n}\t{r / 10}\tn/a" for n, r in numbered * 2),
     ):
@@ -207,7 +216,11 @@ def test_damaged_tables_give_a_message_or_a_finite_result(check):
     text, random = write_zones(lay_out(LENS)).decode(), np.random.default_rng(0)
     for _ in range(150):
         at = random.integers(len(text))
-        spoilt = text[:at] + random.choice(["", ",", "\n", "0", "9999", "-", "e", '"']) + text[at + random.integers(20) :]
+        spoilt = (
+            text[:at]
+            + random.choice(["", ",", "\n", "0", "9999", "-", "e", '"'])
+            + text[at + random.integers(20) :]
+        )
         try:
             result, _ = check(LENS, spoilt)
         except InputError:

@@ -91,7 +91,10 @@ def test_a_plate_may_lie_either_way_round_on_the_bed():
     assert not broken(load_design(**keys, size=[200, 240]))
     assert 'fab.split = "auto"' in broken(load_design(**keys, size=[220, 240]))["bed-size"].message
     assert "bed-size" in broken(load_design(**LENS | {"diameter": 209, "fab_shrinkage": 1}))
-    assert "panel" in broken(load_design(**BOARD | {"diameter": 450, "fab_profile": "oshpark"}))["bed-size"].message
+    assert (
+        "panel"
+        in broken(load_design(**BOARD | {"diameter": 450, "fab_profile": "oshpark"}))["bed-size"].message
+    )
 
 
 def test_a_split_plate_is_judged_tile_by_tile(tmp_path):
@@ -102,10 +105,14 @@ def test_a_split_plate_is_judged_tile_by_tile(tmp_path):
 
 
 def test_layer_rounding_costs_what_the_two_level_formula_says():
-    design = load_design(**LENS | {"type": "half-wave", "permittivity": 4, "base_thickness": 3, "fab_layer_height": 3})
+    design = load_design(
+        **LENS | {"type": "half-wave", "permittivity": 4, "base_thickness": 3, "fab_layer_height": 3}
+    )
     step = design.wavelength_mm / 2
     loss = -20 * math.log10(math.cos(math.pi * (6 - step) / design.wavelength_mm))
-    assert float(re.search(r"([\d.]+) dB", broken(design)["layer-rounding"].message)[1]) == pytest.approx(loss, abs=0.02)
+    assert float(re.search(r"([\d.]+) dB", broken(design)["layer-rounding"].message)[1]) == pytest.approx(
+        loss, abs=0.02
+    )
 
 
 def test_harmless_rounding_is_only_information_even_when_strict():

@@ -81,8 +81,12 @@ def test_block_apertures_and_aperture_transforms_follow_the_specification(tmp_pa
 
 
 def test_a_wide_stroke_along_short_lines_keeps_its_edges(tmp_path):
-    points = [f"X{round(4e4 * math.cos(t))}Y{round(4e4 * math.sin(t))}" for t in np.linspace(0, math.tau, 721)]
-    copper = read_gerber(tmp_path, f"{HEAD}%ADD11C,16*%D11*{points[0]}D02*{'D01*'.join(points[1:])}D01*").copper_top
+    points = [
+        f"X{round(4e4 * math.cos(t))}Y{round(4e4 * math.sin(t))}" for t in np.linspace(0, math.tau, 721)
+    ]
+    copper = read_gerber(
+        tmp_path, f"{HEAD}%ADD11C,16*%D11*{points[0]}D02*{'D01*'.join(points[1:])}D01*"
+    ).copper_top
     assert shapely.Point(0, 0).distance(copper) == pytest.approx(32, abs=0.01)
     assert copper.bounds[2] == pytest.approx(48, abs=0.01)
 
@@ -160,7 +164,9 @@ def test_svg_that_cannot_be_measured_says_so(tmp_path):
     clones = "".join(f'<g id="g{n}">' + f'<use xlink:href="#g{n + 1}"/>' * 10 + "</g>" for n in range(9))
     assert read(tmp_path / "a.svg", svg(clones + '<circle id="g9" r="1"/>')).code == "oversized"
     assert "NaN" in read(tmp_path / "a.svg", svg('<circle r="NaN"/>')).message
-    assert "<mask>" in read(tmp_path / "a.svg", svg('<mask id="m"/><circle r="5" mask="url(#m)"/>')).defects[0]
+    assert (
+        "<mask>" in read(tmp_path / "a.svg", svg('<mask id="m"/><circle r="5" mask="url(#m)"/>')).defects[0]
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -45,11 +45,15 @@ def lines(space):
 def bulges(space):
     space.add_lwpolyline([(X - 50, Y, 1), (X + 50, Y, 1)], "xyb", close=True, dxfattribs=TOP)
     three_quarters, quarter = -math.tan(3 * math.pi / 8), -math.tan(math.pi / 8)
-    space.add_polyline2d([(X + 30, Y, three_quarters), (X, Y + 30, quarter)], "xyb", close=True, dxfattribs=TOP)
+    space.add_polyline2d(
+        [(X + 30, Y, three_quarters), (X, Y + 30, quarter)], "xyb", close=True, dxfattribs=TOP
+    )
 
 
 def donut(space):
-    space.add_lwpolyline([(X - 40, Y, 1), (X + 40, Y, 1)], "xyb", close=True, dxfattribs=TOP | {"const_width": 20})
+    space.add_lwpolyline(
+        [(X - 40, Y, 1), (X + 40, Y, 1)], "xyb", close=True, dxfattribs=TOP | {"const_width": 20}
+    )
 
 
 def ellipses(space):
@@ -87,7 +91,8 @@ def mirrored(space):
 
 
 @pytest.mark.parametrize(
-    "draw", [circles, arcs, lines, bulges, donut, ellipses, splines, hatch, hatch_and_outlines, blocks, mirrored]
+    "draw",
+    [circles, arcs, lines, bulges, donut, ellipses, splines, hatch, hatch_and_outlines, blocks, mirrored],
 )
 def test_every_way_to_draw_a_ring_gives_the_ring(tmp_path, draw):
     drawing = read(tmp_path, draw)
@@ -151,7 +156,9 @@ ROLES = {
 
 
 def test_layers_are_known_by_their_common_names():
-    assert {role: [name for name in names if layer_role(name) == role] for role, names in ROLES.items()} == ROLES
+    assert {
+        role: [name for name in names if layer_role(name) == role] for role, names in ROLES.items()
+    } == ROLES
 
 
 def cycle(space):

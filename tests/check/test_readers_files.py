@@ -68,14 +68,20 @@ def test_attributes_come_before_names_and_a_lone_file_is_top_copper(tmp_path):
     assert "named as the top copper" in board.defects[0]
 
 
-@pytest.mark.parametrize("name", ["plate_b.gbr", "profile-test.gbr", "top hat.gbr", "board.gbr", "zone map 2.gbr"])
+@pytest.mark.parametrize(
+    "name", ["plate_b.gbr", "profile-test.gbr", "top hat.gbr", "board.gbr", "zone map 2.gbr"]
+)
 def test_a_chance_word_in_a_lone_files_name_does_not_hide_its_copper(tmp_path, name):
     assert read(tmp_path, {name: square(2)})[0].copper_top.area == 4
 
 
 @pytest.mark.parametrize(
     "names",
-    ["l1.GTL l2.GTL l2.GBL s.GKO", "1/a.GTL 2/a.GTL 2/a.GBL s.GKO", "l1-F_Cu.gbr l2-F_Cu.gbr l2-B_Cu.gbr s-Edge_Cuts.gbr"],
+    [
+        "l1.GTL l2.GTL l2.GBL s.GKO",
+        "1/a.GTL 2/a.GTL 2/a.GBL s.GKO",
+        "l1-F_Cu.gbr l2-F_Cu.gbr l2-B_Cu.gbr s-Edge_Cuts.gbr",
+    ],
 )
 def test_several_boards_stay_apart_and_may_share_an_outline(tmp_path, names):
     first, second = read(tmp_path, dict(zip(names.split(), [*map(square, (1, 2, 3)), OUTLINE], strict=True)))
@@ -162,7 +168,11 @@ def spoiled(data, chance):
                 (at, at + 1, chance.randbytes(1)),
                 (at, at + chance.randrange(60), b""),
                 (at, at, data[other : other + chance.randrange(60)]),
-                (digit, digit + 1, chance.choice([b"0", b"1", b"7", b"9", b"99999999", b"nan", b"1e308", b"-"])),
+                (
+                    digit,
+                    digit + 1,
+                    chance.choice([b"0", b"1", b"7", b"9", b"99999999", b"nan", b"1e308", b"-"]),
+                ),
             ]
         )
         data[start:stop] = new

@@ -7,10 +7,10 @@ import cadquery as cq
 import numpy as np
 import pytest
 
+from zoneplate_cad.check.measured import UnreadableFileError
 from zoneplate_cad.check.readers import read_files
 from zoneplate_cad.check.readers.meshes import is_closed, volume_mm3
 from zoneplate_cad.check.readers.step import bodies
-from zoneplate_cad.check.measured import UnreadableFileError
 from zoneplate_cad.check.readers.step.isolation import isolated
 from zoneplate_cad.errors import SetupError
 
@@ -46,7 +46,9 @@ SIMPLE = {
 }
 GENERAL = {
     "fillets": lambda: W().box(10, 10, 10).edges().fillet(1),
-    "cross hole": lambda: W().circle(8).extrude(10).cut(W("XZ").center(0, 5).circle(2).extrude(20, both=True)),
+    "cross hole": lambda: (
+        W().circle(8).extrude(10).cut(W("XZ").center(0, 5).circle(2).extrude(20, both=True))
+    ),
     "splines": lambda: W(obj=W().circle(8).extrude(3).val().toNURBS()),
 }
 
@@ -73,7 +75,9 @@ def test_a_solid_is_meshed_closed_and_within_the_chord(tmp_path, monkeypatch, ca
     assert capfd.readouterr() == ("", "")
     assert is_closed(body)
     assert not result.defects
-    assert volume_mm3(body.vertices, body.faces) == pytest.approx(solid.Volume(1e-7), abs=solid.Area() * CHORD * 0.7)
+    assert volume_mm3(body.vertices, body.faces) == pytest.approx(
+        solid.Volume(1e-7), abs=solid.Area() * CHORD * 0.7
+    )
     skin = cq.Compound.makeCompound(solid.Faces())
     middles = np.random.default_rng(0).choice(body.vertices[body.faces].mean(axis=1), 12)
     assert max(skin.distance(cq.Vertex.makeVertex(*middle)) for middle in middles) < CHORD * 1.5

@@ -34,7 +34,10 @@ def named_target(name: str, targets: Sequence[Target]) -> Target | None:
             return target
     value = _named_permittivity(name)
     materials = [target for target in targets if target.kind == "material"]
-    return next((each for each in materials if value and math.isclose(float(each.name[3:]), value, rel_tol=1e-9)), None)
+    return next(
+        (each for each in materials if value and math.isclose(float(each.name[3:]), value, rel_tol=1e-9)),
+        None,
+    )
 
 
 def _named_permittivity(name: str) -> float | None:
@@ -42,7 +45,9 @@ def _named_permittivity(name: str) -> float | None:
     return float(values[-1].replace("p", ".")) if values else None
 
 
-def assign(bodies: Sequence[Body], targets: Sequence[Target], fused: Target | None) -> list[tuple[Target, list[Body]]]:
+def assign(
+    bodies: Sequence[Body], targets: Sequence[Target], fused: Target | None
+) -> list[tuple[Target, list[Body]]]:
     """The bodies of each target that has any: by name where the name tells, else by shape."""
     groups: dict[Target, list[Body]] = {}
     for body in bodies:
@@ -53,13 +58,26 @@ def assign(bodies: Sequence[Body], targets: Sequence[Target], fused: Target | No
             target = _by_shape(body.surface, [*targets, *([fused] if fused and len(bodies) == 1 else [])])
         groups.setdefault(target, []).append(body)
         stated = next(filter(None, map(_named_permittivity, body.names)), None)
-        if target.kind == "material" and stated and not math.isclose(stated, float(target.name[3:]), rel_tol=2e-3):
-            body.verdict.add("material", f"A body is named for ε = {stated:g}, which the design does not have.")
-    if len(groups) == 1 and len(targets) <= 3 and (target := next(iter(groups))) in targets and target.kind == "copper":
+        if (
+            target.kind == "material"
+            and stated
+            and not math.isclose(stated, float(target.name[3:]), rel_tol=2e-3)
+        ):
+            body.verdict.add(
+                "material", f"A body is named for ε = {stated:g}, which the design does not have."
+            )
+    if (
+        len(groups) == 1
+        and len(targets) <= 3
+        and (target := next(iter(groups))) in targets
+        and target.kind == "copper"
+    ):
         # Rings with no board round them may be of any thickness, and lie at any height.
         heights = np.concatenate([body.surface.z.ravel() for body in bodies])
         nowhere = 0 * target.top_mm
-        groups = {replace(target, bottom_mm=nowhere + heights.min(), top_mm=nowhere + heights.max()): list(bodies)}
+        groups = {
+            replace(target, bottom_mm=nowhere + heights.min(), top_mm=nowhere + heights.max()): list(bodies)
+        }
     return list(groups.items())
 
 
@@ -79,7 +97,9 @@ def _by_shape(surface: Surface, targets: Sequence[Target]) -> Target:
     return max(targets, key=merit)
 
 
-def missing_bodies(targets: Sequence[Target], found: Sequence[Target], verdicts: Sequence[Verdict], format: str) -> None:
+def missing_bodies(
+    targets: Sequence[Target], found: Sequence[Target], verdicts: Sequence[Verdict], format: str
+) -> None:
     names = {target.name for target in found}
     if not (missing := [target for target in targets if target.name not in names]):
         return
@@ -104,9 +124,15 @@ def unmarked_materials(trial: Trial) -> None:
     borders = bands[ideal.permittivities[bands] != ideal.permittivities[bands + 1]]
     for verdict in trial.verdicts:
         if np.isin(borders, place.curve).all():
-            verdict.add("materials-unmarked", "The rings are all there, but the file does not say which is of what material.", "warning")
+            verdict.add(
+                "materials-unmarked",
+                "The rings are all there, but the file does not say which is of what material.",
+                "warning",
+            )
         else:
-            verdict.add("material", "The rings of different materials are fused into one body. Keep a body for each.")
+            verdict.add(
+                "material", "The rings of different materials are fused into one body. Keep a body for each."
+            )
 
 
 def missing_ribs(trial: Trial) -> None:
@@ -120,5 +146,9 @@ def missing_ribs(trial: Trial) -> None:
     gaps = np.flatnonzero(~solid & (np.cumsum(solid) > 0) & (np.cumsum(solid[::-1])[::-1] > 0))
     turns = np.exp(1j * (np.arange(design.ribs) + 0.5) * math.tau / design.ribs)
     points = np.outer((bounds[gaps] + bounds[gaps + 1]) / 2, turns).ravel()
-    if points.size and (count := int((trial.specimen.columns(points.real, points.imag).filled_mm == 0).sum())):
-        trial.verdicts[0].lacks("ribs", f"{count} of the {points.size} ribs that hold the rings together are missing.")
+    if points.size and (
+        count := int((trial.specimen.columns(points.real, points.imag).filled_mm == 0).sum())
+    ):
+        trial.verdicts[0].lacks(
+            "ribs", f"{count} of the {points.size} ribs that hold the rings together are missing."
+        )

@@ -29,7 +29,9 @@ class Trial:
     pardon: Pardon | None = None
 
 
-def record(trials: Sequence[Trial], targets: Sequence[Target], pose: Pose, others: Sequence[Walls] = ()) -> bool:
+def record(
+    trials: Sequence[Trial], targets: Sequence[Target], pose: Pose, others: Sequence[Walls] = ()
+) -> bool:
     """Enters the trials of one plate or board in their verdicts. True if one cause explains them all."""
     failed = [trial for trial in trials if not trial.survey.ok]
     walls = Walls.joined([*(trial.specimen.walls for trial in trials), *others]) if failed else None

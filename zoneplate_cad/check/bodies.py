@@ -86,17 +86,23 @@ def level_target(ideal: Ideal, level: int | None) -> Target:
     count = np.arange(len(ideal.levels), dtype=float)
     bottom = count if level is None else np.where(ideal.levels == level, 0.0, np.nan)
     name, rim = "edges" if level is None else f"LEVEL_{level}", ideal.aperture
-    return Target(name, "level", ideal, ideal.edges, bottom, bottom + 1, rim, ideal.outline, 0.0, 0.5, drawn=True)
+    return Target(
+        name, "level", ideal, ideal.edges, bottom, bottom + 1, rim, ideal.outline, 0.0, 0.5, drawn=True
+    )
 
 
 def redrawn(target: Target, design: Design) -> Target:
     """The same body or layer of another design, as far as its walls go."""
     ideal = Ideal(design, target.ideal.board)
     if target.kind == "level":
-        return level_target(ideal, None if target.name == "edges" else int(target.name.removeprefix("LEVEL_")))
+        return level_target(
+            ideal, None if target.name == "edges" else int(target.name.removeprefix("LEVEL_"))
+        )
     if design.construction == "etched":
         return copper_target(ideal)
-    same = [body for body in _materials(ideal) if body.name == target.name] if target.kind == "material" else []
+    same = (
+        [body for body in _materials(ideal) if body.name == target.name] if target.kind == "material" else []
+    )
     return same[0] if same else printed_target(ideal)
 
 
@@ -120,7 +126,9 @@ def _materials(ideal: Ideal) -> list[Target]:
             )
         )
     sheet, name = np.array([design.carrier_mm or np.nan]), "carrier" if design.carrier_mm else "flange"
-    holder = replace(whole, name=name, kind="holder", edges=whole.edges[:0], bottom_mm=0 * sheet, top_mm=sheet)
+    holder = replace(
+        whole, name=name, kind="holder", edges=whole.edges[:0], bottom_mm=0 * sheet, top_mm=sheet
+    )
     return [*bodies, holder]
 
 

@@ -29,7 +29,9 @@ def causes(specimen: Specimen, result: Survey, pardon: Pardon | None = None) -> 
     target, faults = result.target, result.faults
     if faults is None:
         count, error = result.hole_fault or (0, 0.0)
-        return [("holes", f"{count} holes have the wrong diameter, by up to {error:.3f} mm, which costs phase.")]
+        return [
+            ("holes", f"{count} holes have the wrong diameter, by up to {error:.3f} mm, which costs phase.")
+        ]
     found: list[Cause] = []
     in_zones = target.limit.gauge(faults.x, faults.y) < 1
     if not in_zones.all():
@@ -39,7 +41,9 @@ def causes(specimen: Specimen, result: Survey, pardon: Pardon | None = None) -> 
     faults = faults.pick(in_zones)
     walls = list(wall_causes(specimen.walls, Walls.joined(result.strays), target)) if not pardon else []
     if target.holes.pitch_mm:
-        whole = list(_lattice(faults, target)) or list(_band_causes(_census(specimen, target, pardon), target))
+        whole = list(_lattice(faults, target)) or list(
+            _band_causes(_census(specimen, target, pardon), target)
+        )
     else:
         whole = list(_band_causes(_census(specimen, target, pardon), target))
     if walls:  # an edge that has passed the middle of a band looks like a missing ring, too
@@ -48,16 +52,23 @@ def causes(specimen: Specimen, result: Survey, pardon: Pardon | None = None) -> 
 
 
 def where(x: float, y: float) -> str:
-    return f"at azimuth {round(math.degrees(math.atan2(y, x))) % 360}°, {math.hypot(x, y):.1f} mm from the axis"
+    return (
+        f"at azimuth {round(math.degrees(math.atan2(y, x))) % 360}°, {math.hypot(x, y):.1f} mm from the axis"
+    )
 
 
 def wall_causes(walls: Walls, strays: Walls, target: Target) -> Iterator[Cause]:
     """Facets that cut corners, and edges that are off all the way round."""
     first, last = target.locate(strays.x0, strays.y0), target.locate(strays.x1, strays.y1)
-    chords = (first.curve == last.curve) & (first.curve != NO_CURVE) & (first.beyond_mm < target.edge_tolerance_mm)
+    chords = (
+        (first.curve == last.curve) & (first.curve != NO_CURVE) & (first.beyond_mm < target.edge_tolerance_mm)
+    )
     if chords.sum() >= 8 and chords.sum() > 0.5 * (first.beyond_mm < -target.strip_mm).sum():
         allowed = target.ideal.design.wavelength_mm / 1000
-        yield "coarse", f"The curves are cut into coarse facets. Export with a chord tolerance of {allowed:.2g} mm."
+        yield (
+            "coarse",
+            f"The curves are cut into coarse facets. Export with a chord tolerance of {allowed:.2g} mm.",
+        )
         return
 
     def nearest(each: Walls) -> tuple[Indices, Floats, Mask]:
@@ -67,7 +78,9 @@ def wall_causes(walls: Walls, strays: Walls, target: Target) -> Iterator[Cause]:
         for x, y in (each[:2], each[2:]):
             (edge, off), rim = target.edges[edges].nearest(x, y), target.limit.distance_mm(x, y)
             at_rim = np.abs(rim) < np.abs(off)
-            ends.append((np.where(at_rim, len(target.edges), np.r_[edges, 0][edge]), np.where(at_rim, rim, off)))
+            ends.append(
+                (np.where(at_rim, len(target.edges), np.r_[edges, 0][edge]), np.where(at_rim, rim, off))
+            )
         (edge, off), (other, other_off) = ends
         along = (edge == other) & (np.abs(off - other_off) < 0.3 * each.lengths_mm)
         return edge, off, along & (target.limit.gauge(each.x0, each.y0) < 1.0001)
@@ -85,7 +98,9 @@ def wall_causes(walls: Walls, strays: Walls, target: Target) -> Iterator[Cause]:
         shift = float(np.median(own))
         message = f"{name} has moved {abs(shift):.3f} mm {'outwards' if shift > 0 else 'inwards'}"
     else:
-        message = f"{name} has moved by up to {abs(off[worst]):.3f} mm, {where(strays.x0[worst], strays.y0[worst])}"
+        message = (
+            f"{name} has moved by up to {abs(off[worst]):.3f} mm, {where(strays.x0[worst], strays.y0[worst])}"
+        )
     others = f"; {len(moved) - 1} other edges are off too" if len(moved) > 1 else ""
     yield "edge", f"{message}{others}."
 
@@ -116,11 +131,18 @@ def _band_causes(census: _Census, target: Target) -> Iterator[Cause]:
     numbers = census.band + 1
     if target.kind == "ground":
         if gone.any() or added.any():
-            message = "The ground plane is missing." if gone.any() else "Copper covers the underside, which must be bare."
+            message = (
+                "The ground plane is missing."
+                if gone.any()
+                else "Copper covers the underside, which must be bare."
+            )
             yield "ground-plane", message
             return
     elif gone.any() and added.any() and (solid != wanted).mean() > 0.9 and target.kind == "copper":
-        yield "swapped-copper", "The copper and gaps are swapped: this is the negative. Check `center` and the polarity."
+        yield (
+            "swapped-copper",
+            "The copper and gaps are swapped: this is the negative. Check `center` and the polarity.",
+        )
         return
     elif gone.any() and added.any() and target.kind in ("level", "material"):
         yield _misplaced(census.band[solid], target)
@@ -133,7 +155,12 @@ def _band_causes(census: _Census, target: Target) -> Iterator[Cause]:
         return
     top, ideal, slack = census.top_mm, target.top_mm[census.band], target.height_tolerance_mm
     flush = (np.abs(top - np.r_[np.nan, top[:-1]]) < slack) | (np.abs(top - np.r_[top[1:], np.nan]) < slack)
-    gone |= census.wrong & (flush | (top < np.fmin.reduce(ideal) + slack)) & (np.abs(top - ideal) > slack) & (top < ideal)
+    gone |= (
+        census.wrong
+        & (flush | (top < np.fmin.reduce(ideal) + slack))
+        & (np.abs(top - ideal) > slack)
+        & (top < ideal)
+    )
     if gone.any():
         rings = listed(numbers[gone].tolist())
         subject = f"rings {rings} are" if gone.sum() > 1 else f"ring {rings} is"
@@ -152,7 +179,10 @@ def _band_causes(census: _Census, target: Target) -> Iterator[Cause]:
 def _misplaced(bands: Indices, target: Target) -> Cause:
     ideal = target.ideal
     if target.kind == "material" and np.ptp(values := ideal.permittivities[bands]) == 0:
-        return "material", f"Its rings lie where ε = {values[0]:g} belongs: the materials are in the wrong order."
+        return (
+            "material",
+            f"Its rings lie where ε = {values[0]:g} belongs: the materials are in the wrong order.",
+        )
     if target.kind == "level" and np.ptp(levels := ideal.levels[bands]) == 0:
         mirrored = levels[0] + int(target.name.removeprefix("LEVEL_")) == ideal.design.levels - 1
         message = f"It holds the bands of level {levels[0]}"
@@ -166,9 +196,14 @@ def _filled_disc(census: _Census, target: Target) -> Cause | None:
     ring = int(np.flatnonzero(census.wrong)[-1]) + 1
     if ring >= len(ideal) or not np.isfinite(ideal[ring]):
         return None
-    filled = np.abs(census.top_mm[:ring] - np.maximum(ideal[:ring], ideal[ring])) <= target.height_tolerance_mm
+    filled = (
+        np.abs(census.top_mm[:ring] - np.maximum(ideal[:ring], ideal[ring])) <= target.height_tolerance_mm
+    )
     if filled.all() and (ideal[:ring] < ideal[ring]).any():
-        return "filled-disc", f"Ring {census.band[ring] + 1} is drawn as a filled disc, which covers the bands inside it."
+        return (
+            "filled-disc",
+            f"Ring {census.band[ring] + 1} is drawn as a filled disc, which covers the bands inside it.",
+        )
     return None
 
 
@@ -181,15 +216,23 @@ def _staircase(census: _Census, target: Target) -> Cause | None:
         return None
     if np.ptp(made - ideal) <= slack < abs(extra := float(np.mean(made - ideal))):
         key = "base_thickness" if design.construction == "grooved" and not design.bands_mm else "thickness"
-        remedy = "" if design.bands_mm or target.kind == "copper" else f" If that is meant, set {key} to match."
-        return "thickness", f"It is {abs(extra):.3f} mm too {'thick' if extra > 0 else 'thin'} throughout.{remedy}"
+        remedy = (
+            "" if design.bands_mm or target.kind == "copper" else f" If that is meant, set {key} to match."
+        )
+        return (
+            "thickness",
+            f"It is {abs(extra):.3f} mm too {'thick' if extra > 0 else 'thin'} throughout.{remedy}",
+        )
     if design.construction != "grooved" or np.ptp(ideal) == 0:
         return None
     factor, offset = np.polyfit(ideal, made, 1)
     if np.abs(factor * ideal + offset - made).max() > slack:
         return _cyclic_staircase(census, made, target)
     if factor * np.ptp(ideal) < -slack:
-        return "reversed", "The heights form a reversed staircase: it climbs where it should fall, and does not focus."
+        return (
+            "reversed",
+            "The heights form a reversed staircase: it climbs where it should fall, and does not focus.",
+        )
     if factor * np.ptp(ideal) < slack or abs(factor - 1) * np.ptp(ideal) < slack or len(made) < 3:
         return None
     steps = f"The steps are {factor:.3g} times their height"
@@ -205,30 +248,48 @@ def _cyclic_staircase(census: _Census, made: Floats, target: Target) -> Cause | 
     """Whole steps that run the wrong way, or start from another level."""
     design = target.ideal.design
     steps = (made - made.min()) / target.ideal.step_mm
-    if design.bands_mm or np.abs(steps - np.rint(steps)).max() * target.ideal.step_mm > target.height_tolerance_mm:
+    if (
+        design.bands_mm
+        or np.abs(steps - np.rint(steps)).max() * target.ideal.step_mm > target.height_tolerance_mm
+    ):
         return None
     falling = census.band if design.mode == "lens" else -census.band
     if np.ptp((np.rint(steps) + falling) % design.levels) == 0:
-        return "reference-phase", "The staircase starts from another level than the design's: check reference_phase."
+        return (
+            "reference-phase",
+            "The staircase starts from another level than the design's: check reference_phase.",
+        )
     if np.ptp((np.rint(steps) - falling) % design.levels) == 0:
-        return "reversed", "The heights form a reversed staircase: it climbs where it should fall, and does not focus."
+        return (
+            "reversed",
+            "The heights form a reversed staircase: it climbs where it should fall, and does not focus.",
+        )
     return None
 
 
 def _lattice(faults: Probes, target: Target) -> Iterator[Cause]:
     hole, radius = target.holes.nearest(faults.x, faults.y)
-    through = (faults.region == IN_HOLE) | (np.isnan(faults.top_mm) & (radius < (target.holes.pitch_mm or 0) / 2))
+    through = (faults.region == IN_HOLE) | (
+        np.isnan(faults.top_mm) & (radius < (target.holes.pitch_mm or 0) / 2)
+    )
     if through.any():
         first = hole[through][0]
         place = where(target.holes.x_mm[first], target.holes.y_mm[first])
         count = len(np.unique(hole[through]))
-        yield "holes", f"At least {count} of the holes are missing, misplaced or of the wrong size; one is {place}."
+        yield (
+            "holes",
+            f"At least {count} of the holes are missing, misplaced or of the wrong size; one is {place}.",
+        )
 
 
 def _mount(faults: Probes) -> Cause:
     blocked = faults.region == IN_HOLE
     first = int(np.argmax(blocked))
-    what = "A bolt hole is missing, misplaced or too small" if blocked.any() else "The flange or margin lacks material"
+    what = (
+        "A bolt hole is missing, misplaced or too small"
+        if blocked.any()
+        else "The flange or margin lacks material"
+    )
     return "mount", f"{what}, {where(faults.x[first], faults.y[first])}."
 
 

@@ -51,7 +51,9 @@ def judge_drawings(design: Design, files: Sequence[tuple[Drawing, Verdict]]) -> 
         absent = sorted(set(range(count)) - {board for board, _ in members})
         if absent and all(verdict.ok for _, verdict in members):
             layers = listed([f"layer{board + 1}" for board in absent])
-            members[0][1].lacks("board-missing", f"The stack's other boards were not given in this format: {layers}.")
+            members[0][1].lacks(
+                "board-missing", f"The stack's other boards were not given in this format: {layers}."
+            )
     return passed
 
 
@@ -73,7 +75,10 @@ def _judge(drawing: Drawing, boards: list[_Board], verdict: Verdict) -> tuple[_B
     drawing, turned_over = Pose(scale=shrink).drawing(drawing), False
     if design.construction == "etched" and _rings_are_below(drawing):
         drawing = replace(drawing, copper_top=drawing.copper_bottom, copper_bottom=drawing.copper_top)
-        drawing, turned_over = replace(drawing, mask_top=drawing.mask_bottom, mask_bottom=drawing.mask_top), True
+        drawing, turned_over = (
+            replace(drawing, mask_top=drawing.mask_bottom, mask_bottom=drawing.mask_top),
+            True,
+        )
     tried: list[tuple[_Board, Pose]] = []
     for board, pose in _candidates(drawing, boards):
         tried.append((board, pose))
@@ -87,10 +92,17 @@ def _judge(drawing: Drawing, boards: list[_Board], verdict: Verdict) -> tuple[_B
         board.judge(moved, trial, pose)
     verdict.findings += trial.findings
     verdict.worst_mm, verdict.worst_deg, verdict.loss_db = trial.worst_mm, trial.worst_deg, trial.loss_db
-    said = [pose.describe(True, design.tolerance.edge_mm), "has its rings on the bottom side" if turned_over else None]
+    said = [
+        pose.describe(True, design.tolerance.edge_mm),
+        "has its rings on the bottom side" if turned_over else None,
+    ]
     # A page has no origin of its own to keep.
     if verdict.ok and any(said) and not (verdict.own and drawing.format == "svg"):
-        verdict.add("pose", f"The drawing {' and '.join(filter(None, said))}. It was judged in the design's frame.", "info")
+        verdict.add(
+            "pose",
+            f"The drawing {' and '.join(filter(None, said))}. It was judged in the design's frame.",
+            "info",
+        )
     return board, Pose(scale=1 / shrink).drawing(moved)
 
 
@@ -112,7 +124,9 @@ def _likeliest(drawing: Drawing, tried: list[tuple[_Board, Pose]]) -> tuple[_Boa
 
     board = max(firsts, key=merit)
     pose = firsts[board]
-    return board, pose if pose.turned or np.abs(pose.shift_mm).max() > board.ideal.design.tolerance.edge_mm / 20 else Pose()
+    return board, pose if pose.turned or np.abs(
+        pose.shift_mm
+    ).max() > board.ideal.design.tolerance.edge_mm / 20 else Pose()
 
 
 def _walls(drawing: Drawing) -> Walls:
@@ -169,7 +183,12 @@ class _Board:
             explained = self._drilled(drawing, verdict, pose)
         if not explained:
             judge_outline(drawing, self.ideal, self.holes, verdict)
-            if drawing.format != "gerber" or verdict.own or len(drawing.members) > 1 or drawing.holes is not None:
+            if (
+                drawing.format != "gerber"
+                or verdict.own
+                or len(drawing.members) > 1
+                or drawing.holes is not None
+            ):
                 judge_holes(drawing, self.ideal, self.holes, verdict)
             judge_finish(drawing, self.ideal, verdict)
 
@@ -188,15 +207,25 @@ class _Board:
             if trials[-1].survey.ok:
                 break
         if not trials:
-            verdict.add("no-zones", "The file has no copper or closed curves, so its rings could not be measured.")
+            verdict.add(
+                "no-zones", "The file has no copper or closed curves, so its rings could not be measured."
+            )
             return True
-        trials = [min(trials, key=lambda trial: 0 if trial.survey.faults is None else len(trial.survey.faults.x) + 1)]
+        trials = [
+            min(
+                trials, key=lambda trial: 0 if trial.survey.faults is None else len(trial.survey.faults.x) + 1
+            )
+        ]
         if drawing.copper_bottom is not None:
             sheet = Sheet(drawing.copper_bottom)
-            trials.append(Trial(sheet, survey(sheet, ground_target(self.ideal).as_drawn()), [verdict], "Bottom copper"))
+            trials.append(
+                Trial(sheet, survey(sheet, ground_target(self.ideal).as_drawn()), [verdict], "Bottom copper")
+            )
         elif self.ideal.grounded and drawing.format != "svg":
             whole = verdict.own or bool(drawing.missing)
-            verdict.add("ground-plane", "The ground plane is not in the file.", "error" if whole else "warning")
+            verdict.add(
+                "ground-plane", "The ground plane is not in the file.", "error" if whole else "warning"
+            )
         return self._record(trials, drawing, verdict, pose)
 
     def _copper_readings(self, drawing: Drawing) -> Iterator[BaseGeometry]:
@@ -222,8 +251,15 @@ class _Board:
     def _plan(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
         """The bands of a plate that is not etched: filled, a layer for each level, or else as bare edges."""
         design, layers, target = self.ideal.design, _plain_layers(drawing), self.landmarks[0]
-        levels = {int(found[1]): name for name in layers if (found := re.fullmatch(r"(?i)level[ _-]?(\d+)", name))}
-        curves = [curve for name, each in drawing.curves.items() if layer_role(name) in (None, "copper_top") for curve in each]
+        levels = {
+            int(found[1]): name for name in layers if (found := re.fullmatch(r"(?i)level[ _-]?(\d+)", name))
+        }
+        curves = [
+            curve
+            for name, each in drawing.curves.items()
+            if layer_role(name) in (None, "copper_top")
+            for curve in each
+        ]
         walls = Walls.along(curves)
         if not walls.size:
             verdict.add("no-zones", "The file has no curves where the zones' edges could be measured.")
@@ -232,24 +268,33 @@ class _Board:
             trials = []
             for level in range(design.levels):
                 sheet = Sheet(fill_even_odd(layers[levels[level]] if level in levels else ()))
-                trials.append(Trial(sheet, survey(sheet, level_target(self.ideal, level)), [verdict], f"LEVEL_{level}"))
+                trials.append(
+                    Trial(sheet, survey(sheet, level_target(self.ideal, level)), [verdict], f"LEVEL_{level}")
+                )
             return self._record(trials, drawing, verdict, pose)
         judge_lines(walls, replace(target, holes=self.holes), verdict, pose)
         return not verdict.ok
 
     def _drilled(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
         if not self.holes.pitch_mm:
-            verdict.add("no-zones", "This is a circuit board's file, and the design is neither etched nor perforated.")
+            verdict.add(
+                "no-zones", "This is a circuit board's file, and the design is neither etched nor perforated."
+            )
             return True
         if drawing.holes is None:
             verdict.add("no-zones", "The file has no drill data, so the plate's holes could not be measured.")
             return True
         x, y = self.ideal.aperture.scatter(2000)
-        if any(area is not None and Sheet(area).columns(x, y).filled_mm.any() for area in (drawing.copper_top, drawing.copper_bottom)):
+        if any(
+            area is not None and Sheet(area).columns(x, y).filled_mm.any()
+            for area in (drawing.copper_top, drawing.copper_bottom)
+        ):
             verdict.add("bump", "There is copper in the aperture of a plate that must be bare.")
         walls = _walls(drawing)
         if pose and on_curves(walls, self.landmarks).mean() < 0.9:
-            marks = replace(self.landmarks[1], edges=self.ideal.edges[:0], top_mm=np.ones(1), bottom_mm=np.zeros(1))
+            marks = replace(
+                self.landmarks[1], edges=self.ideal.edges[:0], top_mm=np.ones(1), bottom_mm=np.zeros(1)
+            )
             if cause := plan_cause(walls, [], [marks], pose):
                 verdict.add(*cause)
                 return True

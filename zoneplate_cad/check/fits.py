@@ -68,7 +68,10 @@ def _scale(needed: float, target: Target) -> tuple[str, str]:
     size = "small" if needed > 1 else "large"
     times = max(needed, 1 / needed)
     for unit, name in _UNITS.items():
-        for factor, slip in ((unit, f"{name} were taken for millimetres"), (1 / unit, f"millimetres were taken for {name}")):
+        for factor, slip in (
+            (unit, f"{name} were taken for millimetres"),
+            (1 / unit, f"millimetres were taken for {name}"),
+        ):
             if abs(needed / factor - 1) < 0.002:
                 times = max(factor, 1 / factor)
                 return "scale", f"The part is {times:.4g} times too {size}: {slip}. Export it in millimetres."
@@ -82,7 +85,11 @@ def _scale(needed: float, target: Target) -> tuple[str, str]:
 
 
 def _stretch(factors: Floats) -> tuple[str, str]:
-    along = [f"{factor:.4g} along {axis}" for factor, axis in zip(factors, "xy", strict=True) if abs(factor - 1) > 5e-4]
+    along = [
+        f"{factor:.4g} along {axis}"
+        for factor, axis in zip(factors, "xy", strict=True)
+        if abs(factor - 1) > 5e-4
+    ]
     return "stretched", f"The plate is stretched by a factor of {' and '.join(along)}. Export it unscaled."
 
 
@@ -177,7 +184,9 @@ def _other_values(target: Target) -> Iterator[tuple[str, Floats, _Change, Callab
         "frequency",
         design.frequency_ghz * ratios,
         lambda value: {"frequency_ghz": value},
-        lambda value: f"The plate is for another frequency: it fits {value:.4g} GHz, not {design.frequency_ghz:g}.",
+        lambda value: (
+            f"The plate is for another frequency: it fits {value:.4g} GHz, not {design.frequency_ghz:g}."
+        ),
     )
     yield (
         "focal-length",
@@ -201,13 +210,17 @@ def _other_values(target: Target) -> Iterator[tuple[str, Floats, _Change, Callab
         "angle",
         angles,
         lambda value: {"offset_angle_deg": value} | ({"feed_angle_deg": value} if tied else {}),
-        lambda value: f"The plate is built for {round(value, 1):g}°, not {design.offset_angle_deg:g}° (offset_angle).",
+        lambda value: (
+            f"The plate is built for {round(value, 1):g}°, not {design.offset_angle_deg:g}° (offset_angle)."
+        ),
     )
     yield (
         "angle",
         angles,
         lambda value: {"feed_angle_deg": value},
-        lambda value: f"The plate is built for a feed at {round(value, 1):g}°, not {design.feed_angle_deg:g}°.",
+        lambda value: (
+            f"The plate is built for a feed at {round(value, 1):g}°, not {design.feed_angle_deg:g}°."
+        ),
     )
 
 

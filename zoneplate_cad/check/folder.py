@@ -56,7 +56,9 @@ def _failure(name: str, code: str, message: str) -> Outcome:
 def _listed(folder: Path) -> list[tuple[str, str]]:
     path = folder / "manifest.json"
     if not path.is_file():
-        raise InputError(f"{folder} has no manifest.json, so it is not a finished output folder. {_OTHERWISE}")
+        raise InputError(
+            f"{folder} has no manifest.json, so it is not a finished output folder. {_OTHERWISE}"
+        )
     damaged = InputError(f"{path} is damaged. {_OTHERWISE}")
     try:
         manifest = json.loads(read_text(path))
@@ -65,14 +67,21 @@ def _listed(folder: Path) -> list[tuple[str, str]]:
             raise damaged
         if version > _NEWEST_VERSION:
             known = f"this release knows only {_NEWEST_VERSION}"
-            raise InputError(f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad.")
+            raise InputError(
+                f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad."
+            )
         files = [(entry["path"], entry["format"]) for entry in manifest["files"]]
     except (json.JSONDecodeError, KeyError, TypeError, RecursionError):
         raise damaged from None
     for name, format in files:
         if not isinstance(name, str) or not isinstance(format, str):
             raise damaged
-        plain = name.isprintable() and name.strip(".") and not set(name) & set("/\\:") and len(name.encode()) < 256
+        plain = (
+            name.isprintable()
+            and name.strip(".")
+            and not set(name) & set("/\\:")
+            and len(name.encode()) < 256
+        )
         if not plain or (folder / name).resolve().parent != folder.resolve():
             raise InputError(f"{path} lists {shown(name)}, which is not a file of its folder. {_OTHERWISE}")
     return files

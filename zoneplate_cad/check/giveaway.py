@@ -31,7 +31,9 @@ def giveaway(design: Design) -> Giveaway:
         return Giveaway(0.0, 0.0)
     if design.construction == "etched":
         waves = ("te", "tm") if design.polarization == "both" else (design.polarization,)
-        phases = np.array([[_reflection(design, level, wave) for level in range(design.levels)] for wave in waves])
+        phases = np.array(
+            [[_reflection(design, level, wave) for level in range(design.levels)] for wave in waves]
+        )
         cores = " + ".join(f"{core:g}" for core in design.sheets_mm)
         what, remedy = f"Cores of {cores} mm", "another laminate, or other sheets"
     else:
@@ -73,5 +75,8 @@ def _reflection(design: Design, level: int, wave: str) -> float:
     for sheet in design.sheets_mm[: design.levels - 1 - level][::-1]:
         for impedance, path in ((core, index * sheet), (1.0, cosine * foil)):
             cos, sin = (each(math.tau * path / design.wavelength_mm) for each in (math.cos, math.sin))
-            voltage, current = voltage * cos + 1j * impedance * current * sin, current * cos + 1j * voltage * sin / impedance
+            voltage, current = (
+                voltage * cos + 1j * impedance * current * sin,
+                current * cos + 1j * voltage * sin / impedance,
+            )
     return float(np.angle((voltage - current) / (voltage + current)))

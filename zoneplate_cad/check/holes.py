@@ -77,6 +77,7 @@ class Holes:
     def off_mm(self, hole: Indices, radius: Floats) -> Floats:
         """How far a radius is from the nearer of the hole's own."""
         first, second = (
-            np.where(own[hole] > 0, np.abs(radius - own[hole]), np.inf) for own in (self.radius_mm, self.other_mm)
+            np.where(own[hole] > 0, np.abs(radius - own[hole]), np.inf)
+            for own in (self.radius_mm, self.other_mm)
         )
         return np.minimum(first, second)

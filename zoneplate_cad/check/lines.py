@@ -62,7 +62,8 @@ def _arcs(walls: Walls, target: Target) -> tuple[Indices, Floats, Floats]:
     edges, curve = target.edges, target.locate(*walls.at(0.5)).curve
     walls, edge = walls.pick(curve >= 0), curve[curve >= 0]
     first, last = (
-        np.arctan2(y / edges.semi_y_mm[edge], (x - edges.center_x_mm[edge]) / edges.semi_x_mm[edge]) % math.tau
+        np.arctan2(y / edges.semi_y_mm[edge], (x - edges.center_x_mm[edge]) / edges.semi_x_mm[edge])
+        % math.tau
         for x, y in (walls[:2], walls[2:])
     )
     start, stop = np.minimum(first, last), np.maximum(first, last)
@@ -87,7 +88,10 @@ def _gaps(walls: Walls, target: Target) -> tuple[Indices, Floats, Floats]:
     gap = (high - low) * edges.semi_x_mm[edge] > 2 * target.edge_tolerance_mm
     edge, low, high = edge[gap, None], low[gap, None], high[gap, None]
     angle = low + (high - low) * (np.arange(200) + 0.5) / 200 - edge * _TURN_APART
-    x, y = edges.center_x_mm[edge] + edges.semi_x_mm[edge] * np.cos(angle), edges.semi_y_mm[edge] * np.sin(angle)
+    x, y = (
+        edges.center_x_mm[edge] + edges.semi_x_mm[edge] * np.cos(angle),
+        edges.semi_y_mm[edge] * np.sin(angle),
+    )
     inside = target.limit.distance_mm(x, y) < -target.strip_mm
     inside &= edges.semi_y_mm[edge] > 2 * target.edge_tolerance_mm
     return np.broadcast_to(edge, x.shape)[inside], x[inside], y[inside]

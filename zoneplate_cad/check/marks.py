@@ -28,7 +28,9 @@ def judge_outline(drawing: Drawing, ideal: Ideal, holes: Holes, verdict: Verdict
     if (off < -slack).any():
         worst = int(np.argmin(off))
         verdict.measured(-off[worst], 0.0)
-        verdict.add("outline", f"The outline cuts {-off[worst]:.2f} mm into the plate, {where(x[worst], y[worst])}.")
+        verdict.add(
+            "outline", f"The outline cuts {-off[worst]:.2f} mm into the plate, {where(x[worst], y[worst])}."
+        )
     elif not board.columns(*inner).filled_mm.all():
         verdict.add("outline", "The outline does not enclose the plate.")
     else:
@@ -58,12 +60,17 @@ def judge_holes(drawing: Drawing, ideal: Ideal, holes: Holes, verdict: Verdict) 
             worst = off[np.argmax(size[off])]
             sizes = f"{diameter[worst]:.4g} mm, not {2 * holes.radius_mm[hole[worst]]:.4g}"
             code = "mount" if hole[worst] < holes.bolts else "holes"
-            verdict.add(code, f"{off.size} holes have the wrong diameter: the one {where(x[worst], y[worst])} is {sizes}.")
+            verdict.add(
+                code,
+                f"{off.size} holes have the wrong diameter: the one {where(x[worst], y[worst])} is {sizes}.",
+            )
         right = there
     if (lost := np.flatnonzero(needed & ~found)).size:
         place = where(holes.x_mm[lost[-1]], holes.y_mm[lost[-1]])
         code = "mount" if lost[-1] < holes.bolts else "holes"
-        verdict.add(code, f"{lost.size} of the {needed.sum()} holes are missing or misplaced; one belongs {place}.")
+        verdict.add(
+            code, f"{lost.size} of the {needed.sum()} holes are missing or misplaced; one belongs {place}."
+        )
     elif (inside := np.flatnonzero(~right & (ideal.aperture.distance_mm(x, y) < diameter / 2))).size:
         place = where(x[inside[0]], y[inside[0]])
         verdict.add("holes", f"{inside.size} holes in the aperture are not in the design; one is {place}.")
@@ -75,7 +82,10 @@ def judge_finish(drawing: Drawing, ideal: Ideal, verdict: Verdict) -> None:
     """What a board house would ask for, and what it would print on the zones."""
     design = ideal.design
     if drawing.missing:
-        verdict.lacks("incomplete", f"The zip has no {listed(list(drawing.missing), 9).replace(' and ', ' and no ')}, so a board house may reject it.")
+        verdict.lacks(
+            "incomplete",
+            f"The zip has no {listed(list(drawing.missing), 9).replace(' and ', ' and no ')}, so a board house may reject it.",
+        )
     if drawing.label is not None and not drawing.label.is_empty:
         walls = Sheet(drawing.label).walls
         if (ideal.aperture.distance_mm(walls.x0, walls.y0) < -design.tolerance.edge_mm).any():

@@ -17,7 +17,9 @@ from zoneplate_cad.check.target import NO_CURVE, Target
 
 _SAMPLE = 1500
 _CONVINCING = 0.5
-_SIGNED = (np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3))
+_SIGNED = (
+    np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
+)
 TURNS = sorted((turn for turn in _SIGNED if np.linalg.det(turn) > 0), key=lambda turn: -turn[2, 2])
 """The 24 turns by right angles, starting with none."""
 
@@ -60,9 +62,13 @@ class Pose:
         import shapely
 
         names = ("copper_top", "copper_bottom", "outline", "mask_top", "mask_bottom", "label")
-        moved: dict[str, Any] = {name: shapely.transform(getattr(drawing, name), self.points) for name in names}
+        moved: dict[str, Any] = {
+            name: shapely.transform(getattr(drawing, name), self.points) for name in names
+        }
         if drawing.holes is not None:
-            moved["holes"] = np.column_stack([self.points(drawing.holes[:, :2]), drawing.holes[:, 2] * self.scale])
+            moved["holes"] = np.column_stack(
+                [self.points(drawing.holes[:, :2]), drawing.holes[:, 2] * self.scale]
+            )
         curves = {name: tuple(map(self.points, layer)) for name, layer in drawing.curves.items()}
         filled = {name: shapely.transform(area, self.points) for name, area in drawing.filled.items()}
         return replace(drawing, curves=curves, filled=filled, **moved)
@@ -132,7 +138,9 @@ def solid_poses(surface: Surface, targets: Sequence[Target]) -> list[Pose]:
         lowest = float((upright.z * plan.turn[2, 2]).min())
         for lift in _lifts(moved, lowest, targets):
             lifted = Surface(moved.x, moved.y, moved.z + lift)
-            level = np.any([height_errors(lifted, each) <= each.height_tolerance_mm for each in targets], axis=0)
+            level = np.any(
+                [height_errors(lifted, each) <= each.height_tolerance_mm for each in targets], axis=0
+            )
             score = fit + float(level.sum()) / max(len(level), 1)
             scored.append((score, Pose(plan.turn @ axis, plan.shift_mm + np.array([0, 0, lift]))))
     best = max(score for score, _ in scored)
@@ -187,7 +195,9 @@ def _loop_shifts(boxes: Walls, targets: Sequence[Target]) -> list[Floats]:
     shifts = [np.array([-np.median(x), -np.median(y), 0.0])]
     for target in targets:
         if len(edges := target.edges):
-            edge = np.minimum(np.searchsorted(edges.semi_y_mm, height / 2 - target.edge_tolerance_mm), len(edges) - 1)
+            edge = np.minimum(
+                np.searchsorted(edges.semi_y_mm, height / 2 - target.edge_tolerance_mm), len(edges) - 1
+            )
             error = np.abs(width / 2 - edges.semi_x_mm[edge]) + np.abs(height / 2 - edges.semi_y_mm[edge])
             if (same := error < 2 * target.edge_tolerance_mm).any():
                 shift = np.array([np.median((edges.center_x_mm[edge] - x)[same]), -np.median(y[same]), 0.0])
@@ -195,5 +205,7 @@ def _loop_shifts(boxes: Walls, targets: Sequence[Target]) -> list[Floats]:
     # An offset plate may have no closed edge. Its rings still reach the limit on some sides.
     limit, (low, high) = targets[0].limit, boxes.bounds()
     for side, reached in ((-1, low[0]), (1, high[0])):
-        shifts.append(np.array([limit.center_x_mm + side * limit.semi_x_mm - reached, -(low[1] + high[1]) / 2, 0]))
+        shifts.append(
+            np.array([limit.center_x_mm + side * limit.semi_x_mm - reached, -(low[1] + high[1]) / 2, 0])
+        )
     return shifts

@@ -41,7 +41,9 @@ def check_parts(design: Design, paths: Sequence[Path], others: Sequence[Outcome]
     passed: list[Solids | Drawing] = []
     # Air has NaN for its heights, on purpose.
     with np.errstate(invalid="ignore", divide="ignore"):
-        passed += judge_solids(design, [(item, verdict) for item, verdict in files if isinstance(item, Solids)])
+        passed += judge_solids(
+            design, [(item, verdict) for item, verdict in files if isinstance(item, Solids)]
+        )
         if drawings := [(item, verdict) for item, verdict in files if isinstance(item, Drawing)]:
             from zoneplate_cad.check.drawings import judge_drawings
 
@@ -50,7 +52,9 @@ def check_parts(design: Design, paths: Sequence[Path], others: Sequence[Outcome]
     findings = [finding for _, found in outcomes for finding in found]
     results = tuple(result for result, _ in outcomes)
     if all(result.ok and result.max_error_mm is None for result in results):
-        findings.append(Finding("nothing-measured", "error", None, "No file was given that could be measured."))
+        findings.append(
+            Finding("nothing-measured", "error", None, "No file was given that could be measured.")
+        )
     given_away = giveaway(design)
     named = [replace(item, file=_short_name(item.file, paths)) for item in passed]
     findings += [*given_away.findings, *process_findings(design, named)]

@@ -10,7 +10,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from zoneplate_cad.check.assembly import Body, assign, missing_bodies, missing_ribs, named_target, unmarked_materials
+from zoneplate_cad.check.assembly import (
+    Body,
+    assign,
+    missing_bodies,
+    missing_ribs,
+    named_target,
+    unmarked_materials,
+)
 from zoneplate_cad.check.blame import Trial, record
 from zoneplate_cad.check.bodies import body_targets, fused_target
 from zoneplate_cad.check.measured import Solids
@@ -87,7 +94,9 @@ class _Judge:
                 verdict.add("incomplete", "It was not measured, because another file of its set is unsound.")
             return []
         if self.is_standoff(members[0][0]):
-            judge_standoff(self.targets[0].ideal, Surface.joined([body.surface for body in bodies]), verdicts[0])
+            judge_standoff(
+                self.targets[0].ideal, Surface.joined([body.surface for body in bodies]), verdicts[0]
+            )
             return []
         attempt = self._best_attempt(bodies)
         if said := attempt.pose.describe(False, self.design.tolerance.edge_mm) if attempt.ok else None:
@@ -101,14 +110,25 @@ class _Judge:
         ending, bodies = name_ending(solids.file, self.design), []
         tile = _TILE.search(ending)
         for defect in solids.defects:
-            verdict.add("zero-volume" if "volume" in defect else "defect", f"{defect[:1].upper()}{defect[1:]}.")
+            verdict.add(
+                "zero-volume" if "volume" in defect else "defect", f"{defect[:1].upper()}{defect[1:]}."
+            )
         for mesh in solids.bodies:
             surface = Surface.of(mesh)
             if cause := unsound(mesh, surface):
                 verdict.add(*cause)
-            names = [mesh.name.lower().removeprefix(self.design.name.lower())] * (solids.format != "stl" or len(solids.bodies) > 1)
+            names = [mesh.name.lower().removeprefix(self.design.name.lower())] * (
+                solids.format != "stl" or len(solids.bodies) > 1
+            )
             surface = Pose(scale=self.shrink).surface(surface) if self.shrink != 1 else surface
-            bodies.append(Body(surface, [*names, ending] if len(solids.bodies) == 1 else names, verdict, tile and int(tile[1])))
+            bodies.append(
+                Body(
+                    surface,
+                    [*names, ending] if len(solids.bodies) == 1 else names,
+                    verdict,
+                    tile and int(tile[1]),
+                )
+            )
         if not bodies and verdict.ok:
             verdict.add("empty", "The file holds no solid.")
         return bodies
@@ -131,7 +151,9 @@ class _Judge:
         if pose.changes:
             bodies = [replace(body, surface=pose.surface(body.surface)) for body in bodies]
         numbers = sorted({body.tile for body in bodies if body.tile is not None})
-        tiles = [Surface.joined([body.surface for body in bodies if body.tile == number]) for number in numbers]
+        tiles = [
+            Surface.joined([body.surface for body in bodies if body.tile == number]) for number in numbers
+        ]
         seams = Seams(tiles, self.design.fab.fit_mm) if tiles else None
         trials = []
         for target, members in assign(bodies, self.targets, self.fused):
@@ -150,7 +172,11 @@ class _Judge:
         trials = attempt.trials
         for trial in trials if attempt.seams else ():
             result = trial.survey
-            if attempt.seams and result.faults and (cause := attempt.seams.cause(result.target, result.faults)):
+            if (
+                attempt.seams
+                and result.faults
+                and (cause := attempt.seams.cause(result.target, result.faults))
+            ):
                 for verdict in verdicts:
                     verdict.add(*cause)
                 return

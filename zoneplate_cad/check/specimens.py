@@ -115,11 +115,17 @@ class Surface:
         """The longest side in plan of each upright triangle."""
         which = np.flatnonzero(self.upright)
         (xa, xb, xc), (ya, yb, yc) = self.x.take(which, axis=1), self.y.take(which, axis=1)
-        ab, bc, ca = (xa - xb) ** 2 + (ya - yb) ** 2, (xb - xc) ** 2 + (yb - yc) ** 2, (xc - xa) ** 2 + (yc - ya) ** 2
+        ab, bc, ca = (
+            (xa - xb) ** 2 + (ya - yb) ** 2,
+            (xb - xc) ** 2 + (yb - yc) ** 2,
+            (xc - xa) ** 2 + (yc - ya) ** 2,
+        )
         no_a = (bc > ab) & (bc > ca)
         no_b = ~no_a & (ca > ab)
         to_c = no_a | no_b
-        return Walls(np.where(no_a, xb, xa), np.where(no_a, yb, ya), np.where(to_c, xc, xb), np.where(to_c, yc, yb))
+        return Walls(
+            np.where(no_a, xb, xa), np.where(no_a, yb, ya), np.where(to_c, xc, xb), np.where(to_c, yc, yb)
+        )
 
     @cached_property
     def faces(self) -> Surface:

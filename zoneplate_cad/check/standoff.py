@@ -15,7 +15,9 @@ from zoneplate_cad.check.verdict import Cause, Verdict
 
 
 def judge_standoff(ideal: Ideal, surface: Surface, verdict: Verdict) -> None:
-    corners = np.array([[extreme(values) for values in (surface.x, surface.y, surface.z)] for extreme in (np.min, np.max)])
+    corners = np.array(
+        [[extreme(values) for values in (surface.x, surface.y, surface.z)] for extreme in (np.min, np.max)]
+    )
     poses = [Pose()]
     for turn in TURNS:
         low, high = np.sort(corners @ turn.T, axis=0)
@@ -56,7 +58,9 @@ def _measure(ideal: Ideal, surface: Surface) -> tuple[float, Cause | None]:
     design, holes, height = ideal.design, Holes.of(ideal), leg_height_mm(ideal)
     slack, turns = design.tolerance.edge_mm, np.exp(1j * (np.arange(24) * math.tau / 24 + 0.05))
     centers, radius = (holes.x_mm + 1j * holes.y_mm)[: holes.bolts, None], holes.radius_mm[0]
-    leg, bore = ((centers + distance * turns).ravel() for distance in (radius + min(slack, 0.14), radius - slack))
+    leg, bore = (
+        (centers + distance * turns).ravel() for distance in (radius + min(slack, 0.14), radius - slack)
+    )
     legs = surface.columns(leg.real, leg.imag)
     tall = float(np.ptp(surface.z))
     if abs(tall - height) > slack:
@@ -66,13 +70,24 @@ def _measure(ideal: Ideal, surface: Surface) -> tuple[float, Cause | None]:
     line, opening = ideal.aperture.grown(design.mount.flange_mm / 2), ideal.aperture.grown(-slack)
     ring = line.around(180)
     hole, distance = holes.nearest(*ring)
-    ring = ring[0][(distance > radius + slack) | (hole >= holes.bolts)], ring[1][(distance > radius + slack) | (hole >= holes.bolts)]
+    ring = (
+        ring[0][(distance > radius + slack) | (hole >= holes.bolts)],
+        ring[1][(distance > radius + slack) | (hole >= holes.bolts)],
+    )
     clear = np.concatenate([opening.scatter(500), opening.around(180)], axis=1)
     checks = [
         ("A leg of the standoff is missing, misplaced or short", (leg.real, leg.imag), errors > slack),
-        ("A bolt hole of the standoff is blocked", (bore.real, bore.imag), surface.columns(bore.real, bore.imag).filled_mm > 0),
+        (
+            "A bolt hole of the standoff is blocked",
+            (bore.real, bore.imag),
+            surface.columns(bore.real, bore.imag).filled_mm > 0,
+        ),
         ("The standoff's ring is broken", ring, surface.columns(*ring).filled_mm == 0),
-        ("The standoff reaches into the aperture", (clear[0], clear[1]), surface.columns(*clear).filled_mm > 0),
+        (
+            "The standoff reaches into the aperture",
+            (clear[0], clear[1]),
+            surface.columns(*clear).filled_mm > 0,
+        ),
     ]
     for message, (x, y), wrong in checks:
         if wrong.any():

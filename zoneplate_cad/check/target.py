@@ -102,7 +102,9 @@ class Target:
             cost = off * self._slopes[edge]
         else:
             cost = off * self.ideal.paths.degrees_per_mm(x, y)
-        curve = np.where((off <= tolerance.edge_mm) & (cost <= tolerance.phase_deg) & (beyond < 0), edge, NO_CURVE)
+        curve = np.where(
+            (off <= tolerance.edge_mm) & (cost <= tolerance.phase_deg) & (beyond < 0), edge, NO_CURVE
+        )
 
         def claim(points: Indices, name: Indices | int, distance: Floats) -> None:
             near = np.abs(distance) <= tolerance.edge_mm

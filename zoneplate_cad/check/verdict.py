@@ -61,7 +61,9 @@ class Verdict:
 
     def result(self) -> FileResult:
         values = ((self.worst_mm, 5), (self.worst_deg, 3), (self.loss_db, 4))
-        return FileResult(self.file, self.ok, *(None if v is None else round(v, places) for v, places in values))
+        return FileResult(
+            self.file, self.ok, *(None if v is None else round(v, places) for v, places in values)
+        )
 
 
 def name_ending(file: str, design: Design) -> str:

@@ -29,7 +29,9 @@ _SUFFIXES: dict[Role, str] = {
 _TOP = {"top", "f", "front", "toplayer", "topcopper", "coppertop", "fcu", "gtl"}
 _BOTTOM = {"bottom", "bot", "b", "back", "bottomlayer", "bottomcopper", "copperbottom", "bcu", "gbl"}
 _COPPER = {"copper", "cu", "metal", "signal", "layer", "hatch", "fill", "side"}
-_OTHER = r"paste|cream|fab|assembly|courtyard|crtyd|adhes\w*|drawing|dr(il)?l map|inner\d*|in\d+|user|comments?"
+_OTHER = (
+    r"paste|cream|fab|assembly|courtyard|crtyd|adhes\w*|drawing|dr(il)?l map|inner\d*|in\d+|user|comments?"
+)
 
 
 def layer_role(name: str) -> Role | None:

@@ -203,7 +203,9 @@ def _direct(name: str, shape: Any, chord_mm: float) -> Mesh:
 
 def _all_healed(data: bytes, chord_mm: float) -> tuple[list[Mesh], list[str]]:
     defects: list[str] = []
-    return _limited(_healed(name, shape, chord_mm, defects) for name, shape in _load(data, heal=True)), defects
+    return _limited(
+        _healed(name, shape, chord_mm, defects) for name, shape in _load(data, heal=True)
+    ), defects
 
 
 def _healed(name: str, shape: Any, chord_mm: float, defects: list[str]) -> Mesh:
