@@ -66,18 +66,12 @@ def assign(
             body.verdict.add(
                 "material", f"A body is named for ε = {stated:g}, which the design does not have."
             )
-    if (
-        len(groups) == 1
-        and len(targets) <= 3
-        and (target := next(iter(groups))) in targets
-        and target.kind == "copper"
-    ):
+    (first, *others), one_board = groups, len(targets[0].ideal.design.sheets_mm) == 1
+    if one_board and not others and first is not fused and first.kind == "copper":
         # Rings with no board round them may be of any thickness, and lie at any height.
         heights = np.concatenate([body.surface.z.ravel() for body in bodies])
-        nowhere = 0 * target.top_mm
-        groups = {
-            replace(target, bottom_mm=nowhere + heights.min(), top_mm=nowhere + heights.max()): list(bodies)
-        }
+        rings = 0 * first.top_mm  # NaN in the gaps
+        return [(replace(first, bottom_mm=rings + heights.min(), top_mm=rings + heights.max()), list(bodies))]
     return list(groups.items())
 
 

@@ -298,7 +298,8 @@ def _local(faults: Probes, target: Target) -> Cause:
     mm, _ = fault_sizes(faults, target)
     hollow = faults.top_mm - faults.bottom_mm - faults.filled_mm
     worst = int(np.argmax(mm + 1e3 * (hollow > target.height_tolerance_mm)))
-    place = f"in band {target.ideal.edges.band(faults.x, faults.y)[worst] + 1}, {where(faults.x[worst], faults.y[worst])}"
+    band = target.ideal.edges.band(faults.x, faults.y)[worst]
+    place = f"in band {band + 1}, {where(faults.x[worst], faults.y[worst])}"
     if hollow[worst] > target.height_tolerance_mm:
         return "void", f"There is a void {hollow[worst]:.2f} mm tall {place}."
     reach = np.hypot(faults.x - faults.x[worst], faults.y - faults.y[worst]).max()

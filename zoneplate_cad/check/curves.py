@@ -67,7 +67,7 @@ class Rim:
         return self.center_x_mm + self.semi_x_mm * u / reach, self.semi_y_mm * v / reach
 
     def around(self, count: int = 720) -> tuple[Floats, Floats]:
-        return self.at(np.arange(count) * (math.tau / count))
+        return self.at(np.linspace(0, math.tau, count, endpoint=False))
 
     def scatter(self, count: int) -> tuple[Floats, Floats]:
         """Points that stand for equal shares of the area, and line up with no ring or lattice."""

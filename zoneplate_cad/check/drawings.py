@@ -25,7 +25,7 @@ from zoneplate_cad.check.readers.plane import fill_even_odd, is_closed, union
 from zoneplate_cad.check.specimens import Sheet, Walls
 from zoneplate_cad.check.survey import survey
 from zoneplate_cad.check.target import Target
-from zoneplate_cad.check.verdict import Verdict, listed, name_ending
+from zoneplate_cad.check.verdict import Verdict, listed, name_ending, sentence
 from zoneplate_cad.design.model import Design
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def judge_drawings(design: Design, files: Sequence[tuple[Drawing, Verdict]]) -> 
     passed, given = [], defaultdict(list)
     for drawing, verdict in files:
         for defect in drawing.defects:
-            verdict.add("defect", f"{defect[:1].upper()}{defect[1:]}.")
+            verdict.add("defect", sentence(defect))
         plan = design.construction != "etched" and drawing.format in ("dxf", "svg")
         board, moved = _judge(drawing, [finished] if plan else _named(drawing, boards), verdict)
         given[drawing.format].append((board.ideal.board, verdict))

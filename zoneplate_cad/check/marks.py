@@ -33,8 +33,8 @@ def judge_outline(drawing: Drawing, ideal: Ideal, holes: Holes, verdict: Verdict
         )
     elif not board.columns(*inner).filled_mm.all():
         verdict.add("outline", "The outline does not enclose the plate.")
-    else:
-        verdict.reaches(float(off.max(initial=0)) - slack)
+    elif (off > slack).any():
+        verdict.has_extras()
 
 
 def judge_holes(drawing: Drawing, ideal: Ideal, holes: Holes, verdict: Verdict) -> None:
@@ -75,17 +75,15 @@ def judge_holes(drawing: Drawing, ideal: Ideal, holes: Holes, verdict: Verdict) 
         place = where(x[inside[0]], y[inside[0]])
         verdict.add("holes", f"{inside.size} holes in the aperture are not in the design; one is {place}.")
     elif not right.all():
-        verdict.reaches(1.0)
+        verdict.has_extras()
 
 
 def judge_finish(drawing: Drawing, ideal: Ideal, verdict: Verdict) -> None:
     """What a board house would ask for, and what it would print on the zones."""
     design = ideal.design
     if drawing.missing:
-        verdict.lacks(
-            "incomplete",
-            f"The zip has no {listed(list(drawing.missing), 9).replace(' and ', ' and no ')}, so a board house may reject it.",
-        )
+        absent = listed([f"no {layer}" for layer in drawing.missing], 9)
+        verdict.lacks("incomplete", f"The zip has {absent}, so a board house may reject it.")
     if drawing.label is not None and not drawing.label.is_empty:
         walls = Sheet(drawing.label).walls
         if (ideal.aperture.distance_mm(walls.x0, walls.y0) < -design.tolerance.edge_mm).any():

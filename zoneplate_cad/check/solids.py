@@ -28,10 +28,10 @@ from zoneplate_cad.check.standoff import judge_standoff
 from zoneplate_cad.check.survey import survey
 from zoneplate_cad.check.target import Target
 from zoneplate_cad.check.tiles import Seams
-from zoneplate_cad.check.verdict import Verdict, name_ending
+from zoneplate_cad.check.verdict import Verdict, name_ending, sentence
 from zoneplate_cad.design.model import Design
 
-_TILE = re.compile(r"tile[ _-]?(\d+)")
+_TILE = re.compile(r"(?<![a-z])tile[ _-]?(\d+)")
 _MOST_POSES = 4
 
 
@@ -110,9 +110,7 @@ class _Judge:
         ending, bodies = name_ending(solids.file, self.design), []
         tile = _TILE.search(ending)
         for defect in solids.defects:
-            verdict.add(
-                "zero-volume" if "volume" in defect else "defect", f"{defect[:1].upper()}{defect[1:]}."
-            )
+            verdict.add("zero-volume" if "volume" in defect else "defect", sentence(defect))
         for mesh in solids.bodies:
             surface = Surface.of(mesh)
             if cause := unsound(mesh, surface):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from zoneplate_cad.check.measured import Mesh
 from zoneplate_cad.check.specimens import Surface
@@ -12,7 +13,8 @@ from zoneplate_cad.check.verdict import Cause
 def unsound(mesh: Mesh, surface: Surface) -> Cause | None:
     """Shells may touch, so a side may have four triangles; as many must run along it one way as the other."""
     count = len(mesh.vertices)
-    starts = mesh.faces.astype(np.int32 if count < 46_000 else np.int64)
+    # Sorting is twice as fast where a side's number, start × count + end, fits 32 bits.
+    starts: NDArray[np.signedinteger] = mesh.faces.astype(np.int32) if count < 46_000 else mesh.faces
     ends = starts[:, [1, 2, 0]]
     forward, backward = np.sort((starts * count + ends).ravel()), np.sort((ends * count + starts).ravel())
     if not np.array_equal(forward, backward):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoneplate_cad.check.curves import Floats, Indices, Mask, length
+from zoneplate_cad.check.ideal import chord_mm
 from zoneplate_cad.check.specimens import Columns, Specimen, Surface, Walls
 from zoneplate_cad.check.target import FIRST_HOLE, NO_CURVE, Target
 
@@ -55,8 +56,8 @@ class Survey:
     worst_mm: float = 0.0
     worst_deg: float = 0.0
     mean_square_deg: float = 0.0
-    beyond_mm: float = 0.0
-    """How far material that the design does not have lies outside the zones."""
+    extras: bool = False
+    """Whether there is material outside the zones that the design does not have."""
     strays: list[Walls] = field(default_factory=list)
     """Walls that follow no curve."""
     faults: Probes | None = None
@@ -86,8 +87,7 @@ def survey(specimen: Specimen, target: Target, pardon: Pardon | None = None) -> 
     batches += [rest[:, start : start + _BATCH] for start in range(0, rest.shape[1], _BATCH)]
     for x, y in batches:
         probes = probe(specimen, target, x, y, pardon)
-        reach = target.limit.distance_mm(x[probes.extra], y[probes.extra])
-        result.beyond_mm = max(result.beyond_mm, float(reach.max(initial=0)))
+        result.extras |= bool((target.limit.gauge(x[probes.extra], y[probes.extra]) > 1).any())
         if probes.wrong.any():
             result.faults = probes.pick(probes.wrong)
             result.note(*fault_sizes(result.faults, target))
@@ -98,35 +98,38 @@ def survey(specimen: Specimen, target: Target, pardon: Pardon | None = None) -> 
 def scan_walls(walls: Walls, result: Survey) -> Walls:
     """Measures the walls that follow a curve, and returns the rest."""
     target, holes = result.target, result.target.holes
-    least, most = np.full(len(holes), np.inf), np.zeros(len(holes))
+    lengths, moments = np.zeros((2, len(holes)))
     squares = []
     for start in range(0, walls.size, _BATCH):
         batch = Walls(*(values[start : start + _BATCH] for values in walls))
         points = (batch.x0, batch.y0), (batch.x1, batch.y1), batch.at(0.5)
         first, last, middle = places = [target.locate(*point) for point in points]
         follows = (middle.curve != NO_CURVE) & (first.curve == middle.curve) & (last.curve == middle.curve)
+        # A wall shorter than the tolerance can cross a curve and stay within it. That measures nothing.
+        along = follows & (np.abs(first.off_mm - last.off_mm) < 0.5 * batch.lengths_mm)
         for place in places:
-            result.note(place.off_mm[follows], place.off_deg[follows])
+            result.note(place.off_mm[along], place.off_deg[along])
         squares.append(np.square(middle.off_deg[follows & (middle.curve >= 0)]))
         if holes.pitch_mm:
             bore = follows & (middle.curve <= FIRST_HOLE)
             hole = FIRST_HOLE - middle.curve[bore]
-            for x, y in points:
-                radius = length(x[bore] - holes.x_mm[hole], y[bore] - holes.y_mm[hole])
-                np.minimum.at(least, hole, radius)
-                np.maximum.at(most, hole, radius)
+            radii = [length(x[bore] - holes.x_mm[hole], y[bore] - holes.y_mm[hole]) for x, y in points]
+            weights = batch.lengths_mm[bore]
+            lengths += np.bincount(hole, weights, len(holes))
+            moments += np.bincount(hole, weights * (radii[0] + radii[1] + 4 * radii[2]) / 6, len(holes))
         result.strays.append(batch.pick(~follows))
     if sum(map(len, squares)):
         result.mean_square_deg += float(np.concatenate(squares).mean())
-    _judge_bores(least, most, result)
+    seen = np.flatnonzero(lengths)
+    _judge_bores(seen, moments[seen] / lengths[seen], result)
     return Walls.joined(result.strays)
 
 
-def _judge_bores(least: Floats, most: Floats, result: Survey) -> None:
-    """A hole's size sets its phase. Its chords lie inside it, so the circle may be anywhere among its radii."""
-    holes, seen = result.target.holes, np.flatnonzero(most > 0)
+def _judge_bores(seen: Indices, mean_radius_mm: Floats, result: Survey) -> None:
+    """A hole's area sets its phase. Fine chords may take a little off its mean radius."""
+    holes, chord = result.target.holes, chord_mm(result.target.ideal.design)
     radii = np.array([holes.radius_mm[seen], holes.other_mm[seen]])
-    error = np.abs(np.clip(radii, least[seen], most[seen]) - radii).min(axis=0)
+    error = np.abs(np.clip(radii, mean_radius_mm, mean_radius_mm + chord) - radii).min(axis=0)
     cost = error * holes.deg_per_mm[seen]
     result.note(error, cost)
     if (bad := cost > result.target.ideal.design.tolerance.phase_deg).any():
@@ -231,7 +234,7 @@ def _fits_rim_rule(found: Columns, target: Target, x: Floats, y: Floats) -> Mask
 
 
 def fault_sizes(faults: Probes, target: Target) -> tuple[Floats, Floats]:
-    """Each wrong probe's error in mm and degrees: that of an edge if the next band is there, else of a height."""
+    """Each wrong probe's error in mm and degrees: an edge's if the next band is there, else a height's."""
     edge, off = target.edges.nearest(faults.x, faults.y)
     next_band = np.minimum(np.where(off > 0, edge, edge + 1), len(target.edges))
     height, across = target.surface(faults.x, faults.y)

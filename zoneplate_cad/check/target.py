@@ -68,6 +68,7 @@ class Target:
     @property
     def strip_mm(self) -> float:
         """How far in from the limit the rim rule may change what a point holds."""
+        # An edge that runs out to a rectangle's corner reaches √2 times as far in, and a little more.
         rule = self.ideal.sliver_mm * (1.0 if self.ideal.axisymmetric else 1.65)
         return rule + abs(self.ideal.design.fab.xy_growth_mm) + self.edge_tolerance_mm
 
@@ -102,15 +103,15 @@ class Target:
             cost = off * self._slopes[edge]
         else:
             cost = off * self.ideal.paths.degrees_per_mm(x, y)
-        curve = np.where(
-            (off <= tolerance.edge_mm) & (cost <= tolerance.phase_deg) & (beyond < 0), edge, NO_CURVE
-        )
+        on_edge = (off <= tolerance.edge_mm) & (cost <= tolerance.phase_deg) & (beyond < 0)
+        curve = np.where(on_edge, edge, NO_CURVE)
 
         def claim(points: Indices, name: Indices | int, distance: Floats) -> None:
             near = np.abs(distance) <= tolerance.edge_mm
             points = points[near]
             curve[points] = name if isinstance(name, int) else name[near]
-            off[points], cost[points] = np.abs(distance[near]), 0.0
+            # Where two curves meet, a point that lies on one is no error against the other.
+            off[points], cost[points] = np.minimum(off[points], np.abs(distance[near])), 0.0
 
         outer = np.flatnonzero(beyond >= -tolerance.edge_mm)
         claim(outer, LIMIT, beyond[outer])
@@ -151,9 +152,9 @@ class Target:
     def band_points(self, count: int) -> tuple[Floats, Floats]:
         """Points inside the limit: `count` round each band, and one in each arc or island that it cuts."""
         x, y = self.limit.scatter(4 * count)
-        parts = [(x, y), self.limit.grown(-2 * self.edge_tolerance_mm).at(np.arange(count) * 2.39996 + 0.3)]
+        parts = [(x, y), self.limit.grown(-2 * self.edge_tolerance_mm).at(_unaligned(count))]
         if edges := len(self.edges):
-            angles = np.arange(count) * (math.tau / count) + np.arange(edges)[:, None] * 2.39996 + 0.1
+            angles = np.arange(count) * (math.tau / count) + _unaligned(edges)[:, None]
             center, semi_x, semi_y = (
                 (values + np.r_[first, values[:-1]])[:, None] / 2
                 for values, first in (
@@ -176,6 +177,11 @@ class Target:
         so where every wall is on a curve, one point speaks for its whole region."""
         parts = [self.band_points(count), (self.holes.x_mm, self.holes.y_mm)]
         if self.flanged:
-            parts.append(self.outline.grown(-2 * self.edge_tolerance_mm).at(np.arange(12) * 2.39996))
+            parts.append(self.outline.grown(-2 * self.edge_tolerance_mm).at(_unaligned(12)))
         x, y = np.concatenate(parts, axis=1)
         return x, y
+
+
+def _unaligned(count: int) -> Floats:
+    """Angles a golden angle apart, which fall on no seam, rib or bolt in a regular way."""
+    return np.arange(count, dtype=np.float64) * 2.39996 + 0.3

@@ -60,14 +60,13 @@ class Seams:
         if (doubled := np.flatnonzero(faults.doubled_mm > target.height_tolerance_mm)).size:
             return "tile-overlap", f"Two tiles overlap {where(faults.x[doubled[0]], faults.y[doubled[0]])}."
         x, y = target.limit.scatter(2000)
-        bare = ~_is_air(target, x, y) & ~self.near(x, y, 4 * self.fit_mm + target.edge_tolerance_mm).any(
-            axis=0
-        )
+        at_wall = self.near(x, y, 4 * self.fit_mm + target.edge_tolerance_mm).any(axis=0)
+        bare = ~_is_air(target, x, y) & ~at_wall
         for tile in self.tiles:
             bare &= tile.columns(x, y).filled_mm == 0
-        if len(np.unique(target.edges.band(x[bare], y[bare]))) > 1 or (
-            bare.mean() > 0.01 and not len(target.edges)
-        ):
+        # A gap within one band is a missing ring or a notch.
+        bands = len(np.unique(target.edges.band(x[bare], y[bare])))
+        if bands > 1 or (bare.mean() > 0.01 and not len(target.edges)):
             place = where(float(np.median(x[bare])), float(np.median(y[bare])))
             return (
                 "tile-missing",
@@ -78,9 +77,8 @@ class Seams:
     def owners(self, faults: Probes) -> Indices:
         """The tiles that faults lie in, or beside."""
         near = self.near(faults.x, faults.y, self.fit_mm / 4 + 1e-3).any(axis=1)
-        return np.flatnonzero(
-            near | [tile.columns(faults.x, faults.y).filled_mm.any() for tile in self.tiles]
-        )
+        inside = np.array([tile.columns(faults.x, faults.y).filled_mm.any() for tile in self.tiles])
+        return np.flatnonzero(near | inside)
 
 
 def _is_air(target: Target, x: Floats, y: Floats) -> Mask:

@@ -21,7 +21,7 @@ Cause = tuple[str, str]
 class Verdict:
     file: str
     own: bool
-    """Whether a build wrote the file. Such a file must be complete; one from elsewhere may leave parts out."""
+    """Whether a build wrote the file. It must then be complete; one from elsewhere may leave parts out."""
     findings: list[Finding] = field(default_factory=list)
     worst_mm: float | None = None
     worst_deg: float | None = None
@@ -38,6 +38,7 @@ class Verdict:
             self.findings.append(finding)
 
     def lacks(self, code: str, message: str) -> None:
+        """Something is missing that another generator may well leave out."""
         self.add(code, message, "error" if self.own else "warning")
 
     def measured(self, mm: float, deg: float, loss_db: float | None = None) -> None:
@@ -49,10 +50,11 @@ class Verdict:
         # Ruze's rule: small phase errors cost their mean square.
         loss = 10 / math.log(10) * survey.mean_square_deg * math.radians(1) ** 2
         self.measured(survey.worst_mm, survey.worst_deg, loss)
-        self.reaches(survey.beyond_mm if survey.target.kind != "level" else 0.0)
+        if survey.extras and survey.target.kind != "level":
+            self.has_extras()
 
-    def reaches(self, beyond_mm: float) -> None:
-        if beyond_mm > 0 and not any(finding.code == "outside" for finding in self.findings):
+    def has_extras(self) -> None:
+        if not any(finding.code == "outside" for finding in self.findings):
             message = (
                 "The file has material outside the zones that the design does not have, such as a mount "
                 "or a larger board. It was not judged."
@@ -72,8 +74,12 @@ def name_ending(file: str, design: Design) -> str:
     return re.sub(r"\.[a-z0-9]{1,5}$", "", name).removeprefix(file_stem(design.name).lower())
 
 
+def sentence(clause: str) -> str:
+    return f"{clause[:1].upper()}{clause[1:]}."
+
+
 def listed(items: list[str] | list[int], most: int = 5) -> str:
-    """ "1, 2 and 3", or the first few and how many more."""
+    """As in "1, 2 and 3", or the first few and how many more."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
