@@ -1,6 +1,8 @@
 import csv
 import io
 import math
+from functools import partial
+from operator import add
 
 import numpy as np
 import openpyxl
@@ -55,9 +57,8 @@ def test_our_own_table_is_exact_and_a_spoilt_one_fails_for_every_construction(ch
         assert result.ok
         assert result.max_error_mm < 1e-4
         assert check(design, rows)[0].gain_loss_db < 1e-3
-        assert not check(design, changed(rows, RADII, lambda mm: mm + design.wavelength_mm / 20), exact=True)[
-            0
-        ].ok
+        moved = changed(rows, RADII, partial(add, design.wavelength_mm / 20))
+        assert not check(design, moved, exact=True)[0].ok
         result, text = check(design, changed(rows, RADII, lambda mm: 2 * mm))
         assert not result.ok
         assert "diameters" in text
@@ -133,12 +134,24 @@ def test_causes_and_the_worst_band_are_named(check):
     ("keys", "column", "change"),
     [
         ({"type": "quarter-wave", "permittivities": [1, 6.25, 4, 2.25]}, "top_mm", lambda mm: mm * 1.4),
-        ({"type": "quarter-wave", "permittivities": [1, 6.25, 4, 2.25]}, "permittivity", lambda eps: min(eps, 3)),
-        ({"type": "quarter-wave", "mode": "reflector", "construction": "grooved"}, "top_mm", lambda mm: mm * 1.5),
+        (
+            {"type": "quarter-wave", "permittivities": [1, 6.25, 4, 2.25]},
+            "permittivity",
+            lambda eps: min(eps, 3),
+        ),
+        (
+            {"type": "quarter-wave", "mode": "reflector", "construction": "grooved"},
+            "top_mm",
+            lambda mm: mm * 1.5,
+        ),
         ({"type": "half-wave", "mode": "reflector"}, "top_mm", lambda mm: mm * 0.7),
-        ({"type": "half-wave", "construction": "perforated", "material": "Preperm", "frequency": 12}, "top_mm", lambda mm: mm * 1.5),
+        (
+            {"type": "half-wave", "construction": "perforated", "material": "Preperm", "frequency": 12},
+            "top_mm",
+            lambda mm: mm * 1.5,
+        ),
     ],
-)  # fmt: skip
+)
 def test_heights_and_permittivities_count_in_every_construction(check, keys, column, change):
     design = load_design(**PLATE | keys)
     assert not check(design, only(changed(zones(design), [column], change), "band", column))[0].ok

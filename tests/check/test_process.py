@@ -43,7 +43,11 @@ BREACHES = [
     (LENS | {"frequency": 200, "fab_layer_height": 0.01}, "narrow-gap", ["levels", "diameter"]),
     (LENS | {"frequency": 140, "fab_xy_growth": 0.15, "fab_layer_height": 0.01}, "thin-ring", ["levels"]),
     (LENS | {"reference_phase": 89.99}, "thin-ring", ["reference_phase"]),
-    (LENS | {"frequency": 160, "offset_angle": 30, "fab_layer_height": 0.01}, "thin-ring", ["fab.min_feature"]),
+    (
+        LENS | {"frequency": 160, "offset_angle": 30, "fab_layer_height": 0.01},
+        "thin-ring",
+        ["fab.min_feature"],
+    ),
     (BOARD | {"frequency": 300, "fab_min_feature": 1}, "thin-ring", ["diameter"]),
     (BOARD | {"frequency": 300, "fab_min_feature": 0.8, "fab_undercut": 0.1}, "narrow-gap", ["diameter"]),
     (LENS | {"base_thickness": 0.4}, "thin-wall", ["base_thickness"]),
@@ -51,13 +55,21 @@ BREACHES = [
     (SHELL | {"form": "dome", "dome_radius": 70, "base_thickness": 0.8}, "thin-wall", ["base_thickness"]),
     (PLATE | {"type": "half-wave", "permittivities": [4, 1], "carrier": 0.3}, "thin-wall", ["carrier"]),
     (LENS | {"mount_flange": 4, "mount_holes": 4, "mount_hole_diameter": 3}, "thin-wall", ["mount.flange"]),
-    (BOARD | {"mount_flange": 15, "mount_holes": 4, "mount_hole_diameter": 8}, "large-hole", ["mount.hole_diameter"]),
-    (BOARD | {"mount_flange": 5, "mount_holes": 4, "mount_hole_diameter": 0.3}, "small-hole", ["mount.hole_diameter"]),
+    (
+        BOARD | {"mount_flange": 15, "mount_holes": 4, "mount_hole_diameter": 8},
+        "large-hole",
+        ["mount.hole_diameter"],
+    ),
+    (
+        BOARD | {"mount_flange": 5, "mount_holes": 4, "mount_hole_diameter": 0.3},
+        "small-hole",
+        ["mount.hole_diameter"],
+    ),
     (SHELL | {"form": "cone", "fab_max_overhang": 45}, "overhang", ["cone_angle", "fab.max_overhang"]),
     (SHELL | {"form": "dome", "fab_max_overhang": 60}, "overhang", ["fab.max_overhang"]),
     (SHELL | {"form": "rings", "fab_max_overhang": 45}, "overhang", ["ribs"]),
     (LENS | {"frequency": 77, "fab_layer_height": 0.3}, "layer-rounding", ["fab.layer_height"]),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("keys", "code", "remedies"), BREACHES)

@@ -28,9 +28,11 @@ def flash(aperture, macro=""):
 GERBERS = {
     "an inner contour is no hole": f"{HEAD}G36*{circle(20)}{circle(10)}G37*",
     "cut-in": f"{HEAD}G36*{circle(20)}X10000D01*G02*X10000Y0I-10000J0D01*G01*X20000D01*G37*",
-    "cut-in that returns in two steps": f"{HEAD}G36*{circle(20)}X10000D01*G02*X10000Y0I-10000J0D01*G01*X15000D01*X20000D01*G37*",
+    "cut-in that returns in two steps": f"{HEAD}G36*{circle(20)}X10000D01*"
+    "G02*X10000Y0I-10000J0D01*G01*X15000D01*X20000D01*G37*",
     "stroked circle and arc": f"{HEAD}D10*{circle(20)}X10000Y0D02*G02*X0Y10000I-10000J0D01*",
-    "clear polarity in order": f"{HEAD}G36*{circle(20)}G37*%LPC*%G36*{circle(15)}G37*%LPD*%G36*{circle(8)}G37*",
+    "clear polarity in order": f"{HEAD}G36*{circle(20)}G37*%LPC*%G36*{circle(15)}G37*"
+    f"%LPD*%G36*{circle(8)}G37*",
     "single quadrant": f"{HEAD}G74*D10*X15000Y0D02*G03*X0Y15000I15000J0D01*X-15000Y0I0J15000D01*",
     "lines": f"{HEAD}%ADD11R,4X2*%D10*X-9000Y0D02*X0Y9000D01*X9000D01*D11*X0Y-5000D02*X12000Y-15000D01*",
     "inches, trailing zeros left out": "%FSTAX24Y24*%%MOIN*%%ADD10C,0.2*%D10*X-005Y0025D02*X005Y-005D01*",
@@ -43,7 +45,7 @@ GERBERS = {
     "macro bars": flash("BARS", "%AMBARS*20,1,3,0,0,15,0,30*21,1,10,4,-8,0,45*5,1,6,0,-12,8,0*%"),
     "macro outline": flash("TRI", "%AMTRI*4,1,3,0,0,15,0,0,10,0,0,60*%"),
     "thermal": flash("TH", "%AMTH*7,0,0,30,20,4,30*%"),
-}  # fmt: skip
+}
 
 
 def read(path, text, chord=0.005):
@@ -109,11 +111,17 @@ def test_a_faulty_gerber_file_is_told_what_is_wrong(tmp_path, body, code, words)
 
 
 def svg(body, size=f'width="{SIDE_MM}mm" height="{SIDE_MM}mm" viewBox="-25.4 -25.4 50.8 50.8"'):
-    return f'<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" {size}>{body}</svg>'
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" '
+        f'xmlns:xlink="http://www.w3.org/1999/xlink" {size}>{body}</svg>'
+    )
 
 
 def loop(radius, sweep):
-    return f"M{radius} 0A{radius} {radius} 0 1 {sweep} 0 {radius * (1 - 2 * sweep)}A{radius} {radius} 0 0 {sweep} {radius} 0Z"
+    return (
+        f"M{radius} 0A{radius} {radius} 0 1 {sweep} 0 {radius * (1 - 2 * sweep)}"
+        f"A{radius} {radius} 0 0 {sweep} {radius} 0Z"
+    )
 
 
 SVGS = {
@@ -121,13 +129,29 @@ SVGS = {
     "nonzero, same way round": svg(f'<path d="{loop(20, 1)}{loop(10, 1)}"/>'),
     "nonzero, opposite ways": svg(f'<path d="{loop(20, 1)}{loop(10, 0)}"/>'),
     "crossing star": svg('<polygon points="0,-20 12,16 -19,-6 19,-6 -12,16"/>'),
-    "white on black": svg('<rect x="-30" y="-30" width="60" height="60" fill="#fff"/><circle r="20"/><circle r="15" cy="3" fill="white"/><circle r="5" style="fill:#b87333"/>'),
-    "stroked": svg('<circle r="15" fill="none" stroke="black" stroke-width="6"/><path d="M-5 0H5V5" fill="none" stroke="red" stroke-width="2"/>'),
-    "transforms": svg('<g transform="translate(3 5) rotate(30)"><ellipse rx="12" ry="6" transform="skewX(20) scale(-1 1.5)"/></g>'),
+    "white on black": svg(
+        '<rect x="-30" y="-30" width="60" height="60" fill="#fff"/>'
+        '<circle r="20"/><circle r="15" cy="3" fill="white"/><circle r="5" style="fill:#b87333"/>'
+    ),
+    "stroked": svg(
+        '<circle r="15" fill="none" stroke="black" stroke-width="6"/>'
+        '<path d="M-5 0H5V5" fill="none" stroke="red" stroke-width="2"/>'
+    ),
+    "transforms": svg(
+        '<g transform="translate(3 5) rotate(30)">'
+        '<ellipse rx="12" ry="6" transform="skewX(20) scale(-1 1.5)"/></g>'
+    ),
     "tilted arc and curves": svg('<path d="M-10 0a12 6 25 1 0 18 -4Q20 -20 0 -15C-10 -25 -20 -10 -10 0z"/>'),
-    "clones and classes": svg('<style>.w{fill:white}</style><defs><circle id="c" r="6"/></defs><use xlink:href="#c" x="9" y="9"/><circle class="w" cx="9" cy="9" r="2"/><circle r="20" display="none"/>'),
-    "inches": svg('<rect x="-50" y="-20" width="90" height="70" rx="20"/>', 'width="2in" height="144pt" viewBox="-100 -100 200 200"'),
-}  # fmt: skip
+    "clones and classes": svg(
+        '<style>.w{fill:white}</style><defs><circle id="c" r="6"/></defs>'
+        '<use xlink:href="#c" x="9" y="9"/>'
+        '<circle class="w" cx="9" cy="9" r="2"/><circle r="20" display="none"/>'
+    ),
+    "inches": svg(
+        '<rect x="-50" y="-20" width="90" height="70" rx="20"/>',
+        'width="2in" height="144pt" viewBox="-100 -100 200 200"',
+    ),
+}
 
 
 @pytest.mark.skipif(not shutil.which("rsvg-convert"), reason="rsvg-convert is not installed")

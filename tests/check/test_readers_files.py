@@ -44,9 +44,11 @@ NAMES = {
     "Protel": "a.GTL a.gbl a.GTS a.GBS a.GKO a.TXT",
     "KiCad": "a-F_Cu.gbr a-B_Cu.gbr a-F_Mask.gbr a-B_Mask.gbr a-Edge_Cuts.gbr a-NPTH.drl",
     "old Eagle": "a.cmp a.sol a.stc a.sts a.dim a.drd",
-    "Eagle": "g/copper_top.gbr g/copper_bottom.gbr g/soldermask_top.gbr g/soldermask_bottom.gbr g/profile.gbr d/drill.xln",
-    "OSH Park": "a.toplayer.ger a.bottomlayer.ger a.topsoldermask.ger a.bottomsoldermask.ger a.boardoutline.ger a.drills.xln",
-}  # fmt: skip
+    "Eagle": "g/copper_top.gbr g/copper_bottom.gbr g/soldermask_top.gbr "
+    "g/soldermask_bottom.gbr g/profile.gbr d/drill.xln",
+    "OSH Park": "a.toplayer.ger a.bottomlayer.ger a.topsoldermask.ger "
+    "a.bottomsoldermask.ger a.boardoutline.ger a.drills.xln",
+}
 
 
 @pytest.mark.parametrize("tool", NAMES)

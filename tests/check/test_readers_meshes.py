@@ -105,10 +105,12 @@ def test_prusaslicer_ranges_are_bodies_and_modifiers_are_not(tmp_path):
 
 
 def test_bambu_studio_keeps_its_meshes_and_names_in_other_files(tmp_path):
-    root = '<object id="1"><components><component p:path="/3D/Objects/a.model" objectid="7"/></components></object>'
+    component = '<component p:path="/3D/Objects/a.model" objectid="7"/>'
+    root = f'<object id="1"><components>{component}</components></object>'
+    part = '<part id="7"><metadata key="name" value="eps4"/></part>'
     others = {
         "3D/Objects/a.model": model(f'<object id="7">{mesh_xml(CUBE)}</object>', ""),
-        "Metadata/model_settings.config": '<config><part id="7"><metadata key="name" value="eps4"/></part></config>',
+        "Metadata/model_settings.config": f"<config>{part}</config>",
     }
     (body,) = read(tmp_path / "a.3mf", package(model(root), others)).bodies
     assert (body.name, volume(body)) == ("eps4", pytest.approx(1))

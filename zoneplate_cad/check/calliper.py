@@ -1,4 +1,4 @@
-"""A made part, judged from calliper readings by the gain that it loses. See docs/process.md."""
+"""A made part, judged from calliper readings by the gain that it loses."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from zoneplate_cad.design.model import Design
 from zoneplate_cad.errors import InputError
 
 _WRONG_SCALES = {
-    2.0: "the radii are twice the design's, so they are probably diameters; halve them, or head the column diameter_mm",
+    2.0: "the radii are diameters, being twice the design's; halve them, or head the column diameter_mm",
     0.5: "the radii are half the design's; semi_x_mm and semi_y_mm are radii, and diameter_mm is a diameter",
     1 / 25.4: "the {} are 25.4 times too small, so probably in inches; put (in) after the column's name",
     0.1: "the {} are 10 times too small, so probably in centimetres; put (cm) after the column's name",
@@ -119,7 +119,7 @@ def _worst_bands(screen: Screen, shares: Floats, stacked: bool) -> str:
         "top": made.tops_mm - designed.tops_mm,
         "bottom": made.bottoms_mm - designed.bottoms_mm,
     }
-    named = []
+    named: list[str] = []
     for band in np.argsort(-np.where(screen.read, shares, -np.inf), kind="stable")[:12]:
         what = max(changes, key=lambda name: round(abs(changes[name][band]), 6))
         faults = [f"{what} {changes[what][band]:+.2f} mm"] if abs(changes[what][band]) >= 0.005 else []
@@ -161,7 +161,8 @@ def _causes(screen: Screen) -> Iterator[str]:
         ) or f"the steps are {100 * abs(steps - 1):.0f} % too {'tall' if steps > 1 else 'low'}"
     solid = read & (designed.permittivities > 1)
     if ratio := _factor(designed.permittivities[solid], made.permittivities[solid], least=0.01):
-        yield f"the permittivity is {100 * abs(ratio - 1):.0f} % {'higher' if ratio > 1 else 'lower'} than designed"
+        side = "higher" if ratio > 1 else "lower"
+        yield f"the permittivity is {100 * abs(ratio - 1):.0f} % {side} than designed"
 
 
 def _factor(wanted: Floats, got: Floats, least: float = 0.002) -> float | None:

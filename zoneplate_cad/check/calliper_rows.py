@@ -49,7 +49,7 @@ def match_rows(design: Design, readings: Readings, exact: bool) -> tuple[list[Sc
         rows, bands, assumed = _place(designed, own)
         remark = remark or assumed
         by_band = {name: _mean_by(bands, column[rows], len(designed)) for name, column in own.items()}
-        read = ~np.isnan([by_band[name] for name in _MEASURES]).all(axis=0)
+        read = _measured(by_band)
         if exact and (len(rows) != len(designed) or not read.all()):
             raise MismatchError(
                 f"The table has {int(read.sum())} bands in {len(rows)} rows, and the design {len(designed)}."
@@ -63,6 +63,10 @@ def match_rows(design: Design, readings: Readings, exact: bool) -> tuple[list[Sc
             )
         screens.append(Screen(ideal, designed, _made(design, designed, by_band), read))
     return screens, remark
+
+
+def _measured(values: _Values) -> Mask:
+    return np.asarray(~np.isnan([values[name] for name in _MEASURES]).all(axis=0))
 
 
 def _is_copper(material: str) -> float:
@@ -127,7 +131,7 @@ def _is_grazed(ideal: Ideal, first: int, last: int, listed_first: int, listed_la
 def _place(designed: Bands, values: _Values) -> tuple[Indices, Indices, str]:
     """Pairs of a row and its band, and what had to be assumed."""
     count, rows = len(designed), np.arange(len(values["line"]))
-    measured = ~np.isnan([values[name] for name in _MEASURES]).all(axis=0)
+    measured = _measured(values)
     numbered = ~np.isnan(values["band"])
     if numbered.any():
         if (lost := measured & ~numbered).any():
@@ -207,7 +211,7 @@ def _made(design: Design, designed: Bands, values: _Values) -> Bands:
         designed.tops_mm + _filled(top_errors, designed.tops_mm),
         np.maximum(designed.permittivities * (1 + ratios), 1),
         designed.levels,
-        _either(values["copper"], 1.0 * designed.copper) > 0.5 if design.binary else designed.copper,
+        _either(values["copper"], designed.copper.astype(float)) > 0.5 if design.binary else designed.copper,
     )
 
 

@@ -1,4 +1,4 @@
-"""Whether a plate can be made by its process. docs/process.md lists the rules.
+"""Whether a plate can be made by its process. docs/printing.md and docs/boards.md list the rules.
 
 Each rule looks at the design, and at the files where they can show more. It gives one finding at most.
 """
@@ -248,7 +248,7 @@ def _overhang(ideal: Ideal) -> Iterator[Breach]:
     else:
         return
     message = (
-        f"{what}, beyond the {most:g}° that prints unsupported (fab.max_overhang). Print with supports and set "
-        f'fab.max_overhang = 90, or {other}print in powder with fab.profile = "sls".'
+        f"{what}, beyond the {most:g}° that prints unsupported (fab.max_overhang). Print with supports and "
+        f'set fab.max_overhang = 90, or {other}print in powder with fab.profile = "sls".'
     )
     yield "overhang", None, message

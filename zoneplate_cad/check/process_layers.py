@@ -29,8 +29,8 @@ def layer_rounding(ideal: Ideal) -> Iterator[Finding]:
         return
     harmless = max(_HARMLESS_DEG, design.tolerance.phase_deg)
     message = (
-        f"Rounding heights to layers of {layer:g} mm (fab.layer_height) moves the phase by up to {worst:.1f}° "
-        f"and costs {f'{loss:.2f}' if loss >= 0.005 else 'under 0.01'} dB."
+        f"Rounding heights to layers of {layer:g} mm (fab.layer_height) moves the phase by up to "
+        f"{worst:.1f}° and costs {f'{loss:.2f}' if loss >= 0.005 else 'under 0.01'} dB."
     )
     severity: Literal["error", "warning", "info"] = "info"
     if worst > harmless:

@@ -54,14 +54,14 @@ def narrow_bands(ideal: Ideal) -> Iterator[Breach]:
 
 
 def _widths(ideal: Ideal) -> tuple[Floats, Mask]:
-    """Each band's least width, and whether it is a gap. The rim's own rule keeps the last band wide enough."""
+    """Each band's least width, and whether it is a gap. The rim's rule keeps the last one wide enough."""
     design = ideal.design
     count = len(ideal.edges) if design.bands_mm else ideal.kept
     edges, widths = ideal.edges[:count], np.full(count + 1, np.inf)
     if edges.concentric:
         widths[:count] = np.diff(edges.semi_x_mm, prepend=-edges.semi_x_mm[:1])
     elif count:
-        x, y = edges.at(np.arange(_DIRECTIONS) * (math.tau / _DIRECTIONS))
+        x, y = edges.at(np.linspace(0, math.tau, _DIRECTIONS, endpoint=False))
         across = edges.distance_mm(np.maximum(np.arange(count) - 1, 0)[:, None], x, y)
         across[0] = 2 * edges.semi_y_mm[0]
         widths[:count] = np.where(ideal.limit.distance_mm(x, y) < -ideal.sliver_mm, across, np.inf).min(

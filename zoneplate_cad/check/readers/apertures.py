@@ -1,10 +1,11 @@
-"""Gerber apertures, standard and macro, as areas in the file's unit."""
+"""Gerber apertures, standard and macro, as areas."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -16,7 +17,34 @@ from zoneplate_cad.check.readers import limits, plane
 _MOST_CORNERS = 5000
 
 
-def standard_aperture(shape: str, sizes: list[float], chord: float) -> BaseGeometry:
+@dataclass(frozen=True)
+class Aperture:
+    """Dark (True) and clear areas about the origin, in millimetres."""
+
+    strokes: tuple[tuple[bool, BaseGeometry], ...]
+    diameter: float | None = None
+    """Of a round one."""
+
+
+def define_aperture(
+    text: str, macros: dict[str, list[str]], unit_mm: float, chord_mm: float
+) -> tuple[int, Aperture]:
+    """The number and the aperture of an AD command."""
+    head, _, tail = text.partition(",")
+    if not (found := re.fullmatch(r"D(\d+)(.+)", head)):
+        raise ValueError("it defines no aperture")
+    shape, sizes = found[2], [float(size) for size in tail.split("X") if size]
+    if shape in ("C", "R", "O", "P"):
+        area = _standard(shape, sizes, chord_mm / unit_mm)
+    elif shape in macros:
+        area = _macro(macros[shape], sizes, chord_mm / unit_mm)
+    else:
+        raise ValueError("its macro is not defined")
+    area = shapely.transform(area, lambda points: points * unit_mm)
+    return int(found[1]), Aperture(((True, area),), sizes[0] * unit_mm if shape == "C" else None)
+
+
+def _standard(shape: str, sizes: list[float], chord: float) -> BaseGeometry:
     """A circle, rectangle, obround or polygon, with its hole if it has one."""
     limits.limit_coordinates(sizes)
     if shape == "C":
@@ -34,23 +62,23 @@ def standard_aperture(shape: str, sizes: list[float], chord: float) -> BaseGeome
     return area.difference(plane.disc(0, hole[0], chord)) if hole else area
 
 
-def macro_aperture(body: list[str], arguments: list[float], chord: float) -> BaseGeometry:
+def _macro(body: list[str], arguments: list[float], chord: float) -> BaseGeometry:
     variables = dict(enumerate(arguments, 1))
     strokes = []
     for statement in body:
         if re.match(r"0(?!\d)", statement):
             continue
         if assignment := re.fullmatch(r"\$(\d+)=(.*)", statement):
-            variables[int(assignment[1])] = evaluate(assignment[2], variables)
+            variables[int(assignment[1])] = _evaluate(assignment[2], variables)
             continue
-        code, *values = (evaluate(text, variables) for text in statement.rstrip(",").split(","))
+        code, *values = (_evaluate(text, variables) for text in statement.rstrip(",").split(","))
         limits.limit_coordinates(values)
         dark, area, rotation = _primitive(int(code), values, chord)
         strokes.append((dark, affinity.rotate(area, rotation, origin=(0, 0)) if rotation else area))
     return plane.paint(strokes)
 
 
-def evaluate(text: str, variables: dict[int, float]) -> float:
+def _evaluate(text: str, variables: dict[int, float]) -> float:
     """A macro's arithmetic, in which x multiplies and an unset variable is 0."""
     tokens = re.findall(r"\$\d+|[\d.]+|\S", text.lower())[::-1]
 

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
+from typing import Any
 
 import numpy as np
 import shapely
@@ -139,7 +140,7 @@ def _board(files: list[BoardFile], archive: str | None, alone: bool) -> Drawing:
         first = layers.setdefault(file.role, file)
         if first is not file and file.role in _ORDERED:
             defects.append(f"{_name(first)} and {_name(file)} are both the {_ORDERED[file.role]}; keep one")
-    areas = {str(role): file.area for role, file in layers.items()}
+    areas: dict[str, Any] = {str(role): file.area for role, file in layers.items()}
     for role, file in layers.items():
         if file.negative and file.area is not None and not file.area.is_empty:
             sheet = areas.get("outline") if role != "outline" else None

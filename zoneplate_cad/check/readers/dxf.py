@@ -243,7 +243,7 @@ def _bulged(rows: Points, is_closed: bool, chord: float) -> Points:
     if is_closed:
         rows = np.concatenate([rows, rows[:1]])
     pieces, done = [], 0
-    for index in np.flatnonzero(np.abs(rows[:-1, 2]) > 1e-7):
+    for index in np.flatnonzero(np.abs(rows[:-1, 2]) > 1e-7).tolist():
         start, end, bulge = complex(*rows[index, :2]), complex(*rows[index + 1, :2]), rows[index, 2]
         if abs(bulge * (end - start)) < chord / 100:
             continue

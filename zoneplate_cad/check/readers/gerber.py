@@ -18,7 +18,7 @@ from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from zoneplate_cad.check.readers import limits, plane
-from zoneplate_cad.check.readers.apertures import macro_aperture, standard_aperture
+from zoneplate_cad.check.readers.apertures import Aperture, define_aperture
 from zoneplate_cad.check.readers.plane import Points
 
 _COMMANDS = re.compile(r"\s*(?:(G0?4(?!\d)[^*]*)\*|%([^%]*)%|([^*%]*)\*|(\S))")
@@ -66,13 +66,6 @@ def read_gerber(data: bytes, chord_mm: float) -> GerberLayer:
     return plotter.finish()
 
 
-@dataclass(frozen=True)
-class _Aperture:
-    strokes: tuple[_Stroke, ...]
-    diameter: float | None = None
-    """Of a round one."""
-
-
 class _Plotter:
     def __init__(self, chord_mm: float) -> None:
         self.chord = chord_mm
@@ -81,8 +74,8 @@ class _Plotter:
         self.trailing_omitted = self.incremental = self.single_quadrant = self.negative = False
         self.function = ""
         self.macros: dict[str, list[str]] = {}
-        self.apertures: dict[int, _Aperture] = {}
-        self.aperture: _Aperture | None = None
+        self.apertures: dict[int, Aperture] = {}
+        self.aperture: Aperture | None = None
         self.mirror, self.rotation, self.scale = "N", 0.0, 1.0
         self.image = {"MI": (0.0, 0.0), "SF": (1.0, 1.0), "OF": (0.0, 0.0), "IR": (0.0, 0.0)}
         self.dark, self.in_region = True, False
@@ -119,7 +112,8 @@ class _Plotter:
             elif code == "MO" and rest in ("MM", "IN"):
                 self.unit = 1.0 if rest == "MM" else 25.4
             elif code == "AD":
-                self.define(rest)
+                number, aperture = define_aperture(rest, self.macros, self.unit_mm(), self.chord)
+                self.apertures[number] = aperture
             elif code == "LP" and rest in ("D", "C"):
                 self.dark = rest == "D"
             elif code == "LM":
@@ -134,7 +128,7 @@ class _Plotter:
                 self.blocks.append((int(rest[1:]), len(self.strokes)))
             elif code == "AB":
                 number, start = self.blocks.pop()
-                self.apertures[number] = _Aperture(tuple(self.strokes[start:]))
+                self.apertures[number] = Aperture(tuple(self.strokes[start:]))
                 del self.strokes[start:]
             elif code == "IP":
                 self.negative = rest == "NEG"
@@ -151,22 +145,6 @@ class _Plotter:
         if self.unit is None:
             raise ValueError("it comes before any unit (%MO) is stated")
         return self.unit
-
-    def define(self, text: str) -> None:
-        head, _, tail = text.partition(",")
-        if not (found := re.fullmatch(r"D(\d+)(.+)", head)):
-            raise ValueError("it defines no aperture")
-        sizes, unit = [float(size) for size in tail.split("X") if size], self.unit_mm()
-        if found[2] in ("C", "R", "O", "P"):
-            area = standard_aperture(found[2], sizes, self.chord / unit)
-        elif found[2] in self.macros:
-            area = macro_aperture(self.macros[found[2]], sizes, self.chord / unit)
-        else:
-            raise ValueError("its macro is not defined")
-        area = shapely.transform(area, lambda points: points * unit)
-        self.apertures[int(found[1])] = _Aperture(
-            ((True, area),), sizes[0] * unit if found[2] == "C" else None
-        )
 
     def step_and_repeat(self, text: str) -> None:
         if self.repeat:
@@ -241,7 +219,7 @@ class _Plotter:
         elif code not in (0, 54, 55):
             raise ValueError("it is not a Gerber command")
 
-    def pen(self) -> _Aperture:
+    def pen(self) -> Aperture:
         if self.aperture is None:
             raise ValueError("it draws before an aperture is chosen")
         return self.aperture
@@ -293,7 +271,7 @@ class _Plotter:
         self.lift()
         self.paths.append(_rows(points))
         self.strokes.append(
-            (self.dark, _arc_stroke(center, start, end, sweep, width * self.scale, self.chord))
+            (self.dark, plane.arc_stroke(center, start, end, sweep, width * self.scale, self.chord))
         )
 
     def lift(self) -> None:
@@ -344,20 +322,6 @@ class _Plotter:
             tuple(self.flashes),
             tuple(self.defects[:1]),
         )
-
-
-def _arc_stroke(
-    center: complex, start: complex, end: complex, sweep: float, width: float, chord: float
-) -> BaseGeometry:
-    if width <= 0:
-        return shapely.Polygon()
-    radius, first = cmath.polar(start - center)
-    outer = plane.arc(center, radius + width / 2, first, sweep, chord)
-    inner = plane.arc(center, max(radius - width / 2, 0), first, sweep, chord)
-    if abs(sweep) == math.tau:
-        return plane.fill_even_odd([outer, inner])
-    band = plane.fill_even_odd([plane.closed(np.concatenate([outer, inner[::-1]]))])
-    return shapely.union_all([band, plane.disc(start, width, chord), plane.disc(end, width, chord)])
 
 
 def _rows(points: np.ndarray) -> Points:

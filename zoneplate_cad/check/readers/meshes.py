@@ -16,7 +16,7 @@ def merge_points(points: NDArray[np.floating]) -> tuple[NDArray[np.float64], NDA
     A hash table does this in linear time, many times faster than sorting rows.
     """
     points = np.ascontiguousarray(points + 0.0)  # −0 becomes 0
-    bits = points.view(np.uint32 if points.dtype == np.float32 else np.uint64)
+    bits: NDArray[np.unsignedinteger] = points.view(np.uint32 if points.dtype == np.float32 else np.uint64)
     firsts = np.empty(len(points), dtype=np.int64)
     pending, salt = np.arange(len(points)), 0
     while len(pending):

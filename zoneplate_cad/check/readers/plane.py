@@ -6,6 +6,7 @@ operations quadratic, so loops that do not cross are sorted by nesting instead.
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -187,6 +188,21 @@ def stroke(
         quarter = chord_count(half, math.pi / 2, chord)
         area = area.buffer(distance, quad_segs=quarter, cap_style=cap, join_style=join)
     return area
+
+
+def arc_stroke(
+    center: complex, start: complex, end: complex, sweep: float, width: float, chord: float
+) -> BaseGeometry:
+    """The area that a round pen covers along an arc."""
+    if width <= 0:
+        return shapely.Polygon()
+    radius, first = cmath.polar(start - center)
+    outer = arc(center, radius + width / 2, first, sweep, chord)
+    inner = arc(center, max(radius - width / 2, 0), first, sweep, chord)
+    if abs(sweep) == math.tau:
+        return fill_even_odd([outer, inner])
+    band = fill_even_odd([closed(np.concatenate([outer, inner[::-1]]))])
+    return shapely.union_all([band, disc(start, width, chord), disc(end, width, chord)])
 
 
 def polygonal(geometry: BaseGeometry) -> BaseGeometry:

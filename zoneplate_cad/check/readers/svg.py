@@ -228,4 +228,4 @@ def _bezier(control: np.ndarray, chord: float) -> list[complex]:
     points = sum(
         math.comb(degree, k) * t**k * (1 - t) ** (degree - k) * control[k] for k in range(degree + 1)
     )
-    return list(points)
+    return np.asarray(points).tolist()
