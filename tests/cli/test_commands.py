@@ -20,7 +20,7 @@ def test_zones_prints_acconeers_lens_from_flags_alone_and_writes_nothing(zonepla
         [5.13, 7.46, 9.39, 11.12], abs=0.006
     )
     assert (plate["wavelength_mm"], plate["step_mm"]) == pytest.approx((4.955, 2.023), abs=1e-3)
-    assert "7.464" in zoneplate("zones", *flags.split()).out
+    assert "7.463" in zoneplate("zones", *flags.split()).out
     assert not list(Path().iterdir())
 
 

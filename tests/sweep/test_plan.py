@@ -191,7 +191,8 @@ def table(folder, text, encoding="utf-8"):
 
 
 def test_a_minitab_table_gives_its_keys_and_carries_the_rest(tmp_path):
-    text = "Worksheet 1\r\n\r\nRunOrder;CenterPt;Frequency (MHz);focal_length_in;Zones;Y\r\n1;0;24125,5;2,5;*;-1,5\r\n"
+    header = "RunOrder;CenterPt;Frequency (MHz);focal_length_in;Zones;Y"
+    text = f"Worksheet 1\r\n\r\n{header}\r\n1;0;24125,5;2,5;*;-1,5\r\n"
     read = table(tmp_path, text, "utf-16")
     assert read.runs[0].keys == {"frequency": 24.1255, "focal_length": 63.5}
     assert dict(zip(read.carried, read.runs[0].carried, strict=True)) == {

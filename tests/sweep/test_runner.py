@@ -155,9 +155,7 @@ def test_text_stays_text_and_numbers_stay_numbers(tmp_path):
 
 
 def test_a_flange_carries_the_runs_name_or_else_its_number(tmp_path):
-    document = plan(
-        {"name": ["A", "a name far too long for so small a flange as this one"]}, {"mount.flange": 5}
-    )
+    document = plan({"name": ["A", "too long for the flange " * 8]}, {"mount.flange": 5})
     assert [run.label for run in run_sweep(document, tmp_path).runs] == ["A", "#2"]
     assert 'label = "A"' in (tmp_path / "A" / "design.toml").read_text()
     assert counts(run_sweep(document, tmp_path)) == (0, 2, 0)

@@ -43,6 +43,6 @@ def zones(design: DesignSource) -> ZoneTable:
     # A multilayer lens has edges on every screen; `edges` holds those of the first.
     first = [row for row in rows if not design.spacing_mm or row["board"] == 1]
     edges = [{key: row[key] for key in ("center_x_mm", "semi_x_mm", "semi_y_mm")} for row in first]
-    fields = describe(layout) | {"edges": edges, "bands": rows}
+    fields: dict[str, Any] = describe(layout) | {"edges": edges, "bands": rows}
     radii = tuple(edge["semi_y_mm"] for edge in edges)
     return ZoneTable(design.wavelength_mm, layout.step_mm, fields["thickness_mm"], radii, fields)

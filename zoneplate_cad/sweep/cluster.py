@@ -116,22 +116,24 @@ def run_on_cluster(
     client: Any, address: str, jobs: Iterator[Job], most: int | None
 ) -> Generator[Outcome, None, None]:
     """Outcomes as they come, with at most `most` jobs under way."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     sweep = uuid.uuid4().hex
     pending: dict[Any, int] = {}
+    # Dask's own `wait` serves only its default client, which is the user's to set.
+    finished = threading.Event()
     try:
         while True:
             room = min(2 * _threads(client, address), most or 1 << 30) - len(pending)
             for job in itertools.islice(jobs, max(room, 0)):
                 with _scheduler_faults(address):
-                    pending[client.submit(_perform, sweep, job, key=f"zoneplate-{sweep}-{job.number}")] = (
-                        job.number
-                    )
+                    future = client.submit(_perform, sweep, job, key=f"zoneplate-{sweep}-{job.number}")
+                    future.add_done_callback(lambda _: finished.set())
+                pending[future] = job.number
             if not pending:
                 return
-            with _scheduler_faults(address), contextlib.suppress(TimeoutError):
-                wait(list(pending), timeout=2, return_when="FIRST_COMPLETED")
+            finished.wait(2)
+            finished.clear()
             for future in [future for future in pending if future.done()]:
                 number = pending.pop(future)
                 with _scheduler_faults(address):
