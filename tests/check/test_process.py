@@ -54,7 +54,6 @@ BREACHES = [
     (SHELL | {"form": "cone", "cone_angle": 45, "base_thickness": 0.9}, "thin-wall", ["base_thickness"]),
     (SHELL | {"form": "dome", "dome_radius": 70, "base_thickness": 0.8}, "thin-wall", ["base_thickness"]),
     (PLATE | {"type": "half-wave", "permittivities": [4, 1], "carrier": 0.3}, "thin-wall", ["carrier"]),
-    (LENS | {"mount_flange": 4, "mount_holes": 4, "mount_hole_diameter": 3}, "thin-wall", ["mount.flange"]),
     (
         BOARD | {"mount_flange": 15, "mount_holes": 4, "mount_hole_diameter": 8},
         "large-hole",

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -17,13 +16,11 @@ from zoneplate_cad.check.findings import FileResult, Finding
 from zoneplate_cad.design.model import Design
 from zoneplate_cad.errors import InputError
 
-_WRONG_SCALES = {
-    2.0: "the radii are diameters, being twice the design's; halve them, or head the column diameter_mm",
-    0.5: "the radii are half the design's; semi_x_mm and semi_y_mm are radii, and diameter_mm is a diameter",
-    1 / 25.4: "the {} are 25.4 times too small, so probably in inches; put (in) after the column's name",
-    0.1: "the {} are 10 times too small, so probably in centimetres; put (cm) after the column's name",
-    0.001: "the {} are 1000 times too small, so probably in metres; put (m) after the column's name",
-}  # fmt: skip
+_WRONG_UNITS = {25.4: ("inches", "in"), 10: ("centimetres", "cm"), 1000: ("metres", "m")}
+_WRONG_RADII = {
+    2.0: "radii are twice the design's, so probably diameters. Halve them, or head the column diameter_mm",
+    0.5: "radii are half the design's. semi_x_mm and semi_y_mm are radii, and diameter_mm is a diameter",
+}
 
 
 def check_readings(design: Design, path: str | Path, exact: bool = False) -> tuple[FileResult, list[Finding]]:
@@ -36,7 +33,10 @@ def check_readings(design: Design, path: str | Path, exact: bool = False) -> tup
     try:
         screens, remark = match_rows(design, readings, exact)
     except MismatchError as error:
-        return FileResult(file, False, None, None, None), [Finding("wrong-bands", "error", file, str(error))]
+        return _failure(file, "wrong-bands", str(error))
+    # On a plate of few zones, readings in the wrong unit can describe a part that loses nothing.
+    if slip := next((slip for screen in screens if (slip := _wrong_scale(screen))), None):
+        return _failure(file, "wrong-scale", f"The {slip}.")
 
     errors = [_errors(screen) for screen in screens]
     worst_mm, worst_deg = (max(float(pair[kind].max()) for pair in errors) for kind in (0, 1))
@@ -44,7 +44,6 @@ def check_readings(design: Design, path: str | Path, exact: bool = False) -> tup
     worst = int(np.argmax([loss for loss, _ in losses]))
     loss, shares = losses[worst]
     tolerance = design.tolerance
-    severity: Literal["error", "info"]
     if exact:
         ok = worst_mm <= tolerance.edge_mm and worst_deg <= tolerance.phase_deg
         excess = [np.maximum(mm / tolerance.edge_mm, deg / tolerance.phase_deg) - 1 for mm, deg in errors]
@@ -65,13 +64,12 @@ def check_readings(design: Design, path: str | Path, exact: bool = False) -> tup
         message += _worst_bands(screen, shares, len(screens) > 1)
     if causes := list(_causes(screen)):
         message += f" It looks as if {', and '.join(causes)}."
-    read, listed = (
-        sum(counts) for counts in zip(*((s.read.sum(), len(s.read)) for s in screens), strict=True)
-    )
-    if read < listed:
-        message += f" {read} of {listed} bands were read; the others are taken to follow their trend."
-    severity = "info" if ok else "error"
-    findings = [] if ok and exact else [Finding(code, severity, file, message)]
+    read = np.concatenate([screen.read for screen in screens])
+    if not read.all():
+        message += (
+            f" {read.sum()} of {len(read)} bands were read; the others are taken to follow their trend."
+        )
+    findings = [] if ok and exact else [Finding(code, "info" if ok else "error", file, message)]
     if remark:
         findings.append(Finding("rows-assumed", "warning", file, remark))
     if readings.ignored:
@@ -80,6 +78,10 @@ def check_readings(design: Design, path: str | Path, exact: bool = False) -> tup
             Finding("column-ignored", "warning", file, f"{names} is not checked; known are {COLUMNS}.")
         )
     return FileResult(file, ok, worst_mm, worst_deg, loss), findings
+
+
+def _failure(file: str, code: str, message: str) -> tuple[FileResult, list[Finding]]:
+    return FileResult(file, False, None, None, None), [Finding(code, "error", file, message)]
 
 
 def _require_measurements(design: Design, readings: Readings, source: str) -> None:
@@ -133,14 +135,32 @@ def _worst_bands(screen: Screen, shares: Floats, stacked: bool) -> str:
     return f" Worst{board}: {', '.join(named[:3])}." if named else ""
 
 
+def _wrong_scale(screen: Screen) -> str | None:
+    """A slip in writing the readings down, which says nothing about the part."""
+    designed, made = screen.designed, screen.made
+    for what, wanted, got in (
+        ("radii", designed.edges.semi_y_mm, made.edges.semi_y_mm),
+        ("heights", designed.tops_mm, made.tops_mm),
+    ):
+        factor = _factor(wanted[screen.read], got[screen.read]) or 1
+        for times, (unit, symbol) in _WRONG_UNITS.items():
+            if abs(factor * times - 1) < 0.05:
+                return (
+                    f"{what} are {times:g} times too small, so probably in {unit}. "
+                    f"Put ({symbol}) after the column's name"
+                )
+        for scale, text in _WRONG_RADII.items():
+            if what == "radii" and abs(factor / scale - 1) < 0.05:
+                return text
+    return None
+
+
 def _causes(screen: Screen) -> Iterator[str]:
     """Simple faults that explain most of the readings."""
     designed, made, design = screen.designed, screen.made, screen.ideal.design
     read = screen.read
     radii = _factor(designed.edges.semi_y_mm[read], made.edges.semi_y_mm[read])
-    if radii and (wrong := _wrong_scale(radii, "radii")):
-        yield wrong
-    elif radii and radii < 1 and design.construction != "etched" and radii > 0.9:
+    if radii and 0.9 < radii < 1 and design.construction != "etched":
         total = 100 - (100 - design.fab.shrinkage_percent) * radii
         yield f"the part shrank by {100 * (1 - radii):.1f} % (fab.shrinkage = {total:.1f} makes up for that)"
     elif radii:
@@ -156,9 +176,7 @@ def _causes(screen: Screen) -> Iterator[str]:
     if steps and steps < 0:
         yield "the staircase is reversed"
     elif steps:
-        yield (
-            _wrong_scale(steps, "heights") if steps < 0.2 else None
-        ) or f"the steps are {100 * abs(steps - 1):.0f} % too {'tall' if steps > 1 else 'low'}"
+        yield f"the steps are {100 * abs(steps - 1):.0f} % too {'tall' if steps > 1 else 'low'}"
     solid = read & (designed.permittivities > 1)
     if ratio := _factor(designed.permittivities[solid], made.permittivities[solid], least=0.01):
         side = "higher" if ratio > 1 else "lower"
@@ -172,9 +190,3 @@ def _factor(wanted: Floats, got: Floats, least: float = 0.002) -> float | None:
     factor = float(wanted @ got / (wanted @ wanted))
     left, whole = np.sum((got - factor * wanted) ** 2), np.sum((got - wanted) ** 2)
     return factor if abs(factor - 1) >= least and left <= 0.1 * whole and len(wanted) > 1 else None
-
-
-def _wrong_scale(factor: float, what: str) -> str | None:
-    return next(
-        (text.format(what) for scale, text in _WRONG_SCALES.items() if abs(factor / scale - 1) < 0.05), None
-    )

@@ -58,10 +58,6 @@ def _thin_wall(ideal: Ideal) -> Iterator[Breach]:
 def _walls(ideal: Ideal) -> Iterator[tuple[float, str, str]]:
     """Each wall's thickness, what it is, and the change that would make it thick enough."""
     design, mount, least = ideal.design, ideal.design.mount, ideal.design.fab.min_wall_mm
-    if mount.holes:
-        flange = rounded_up(mount.hole_diameter_mm + 2 * least)
-        beside = (mount.flange_mm - mount.hole_diameter_mm) / 2
-        yield beside, "the wall beside the bolt holes", f"set mount.flange = {flange:g}"
     if design.hole_pitch_mm:
         between = design.hole_pitch_mm - max(design.hole_diameters_mm)
         pitch = rounded_up(design.hole_pitch_mm * least / max(between, SLACK_MM))

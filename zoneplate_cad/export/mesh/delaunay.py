@@ -25,10 +25,12 @@ def improved(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> NDArr
         shared = np.flatnonzero(np.diff(key[order]) == 0)
         one, other = order[shared], order[shared + 1]
         a, b, c, d = xy[start[one]], xy[end[one]], xy[apex[one]], xy[apex[other]]
-        angles = np.abs(np.angle((b - c) * (a - c).conj())) + np.abs(np.angle((a - d) * (b - d).conj()))
+        at_c, at_d = np.abs(np.angle((b - c) * (a - c).conj())), np.abs(np.angle((a - d) * (b - d).conj()))
+        # A flat triangle must flip even where its neighbour is a needle.
+        slack = np.clip(np.minimum(at_c, at_d) / 2, 1e-12, _SLACK_RADIANS)
         # Two flat triangles flip too, into shorter ones, until one of them meets a triangle with area.
         convex = (((d - a).conj() * (c - a)).imag >= 0) & (((c - b).conj() * (d - b)).imag >= 0)
-        bad = np.flatnonzero((angles > np.pi + _SLACK_RADIANS) & convex)
+        bad = np.flatnonzero((at_c + at_d > np.pi + slack) & convex)
         if not len(bad):
             break
         one, other = one[bad], other[bad]
