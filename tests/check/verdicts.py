@@ -1,0 +1,22 @@
+"""Assertions on what a check found."""
+
+import re
+
+
+def errors(result):
+    return [f"{each.code}: {each.message}" for each in result.findings if each.severity == "error"]
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+def assert_passes(result):
+    assert errors(result) == []
+    assert result.max_error_mm is not None
+
+
+def assert_fails(result, cause):
+    """`cause` is a pattern for "code: message". It must be the first error: the one that a user reads."""
+    assert not result.ok
+    assert re.match(cause, errors(result)[0]), errors(result)
