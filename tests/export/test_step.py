@@ -1,4 +1,5 @@
 import re
+import signal
 import sys
 from collections import Counter
 
@@ -111,3 +112,16 @@ def test_without_cadquery_the_message_names_it_and_other_formats_work(monkeypatc
     with pytest.raises(SetupError, match="libgl1"):
         files_of(plate(), "step")
     assert len(files_of(plate("etched"), "stl,3mf,dxf,gerber,svg")) == 8
+
+
+def test_ctrl_c_while_cadquery_loads_waits_until_it_has(monkeypatch, tmp_path):
+    (tmp_path / "cadquery.py").write_text("import signal; signal.raise_signal(signal.SIGINT); whole = True")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cadquery")
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            files_of(plate(), "step")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert sys.modules["cadquery"].whole

@@ -6,8 +6,8 @@ import importlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from zoneplate_cad.errors import cadquery_missing
 from zoneplate_cad.geometry.layout import Body, Layout
+from zoneplate_cad.loading import loading_cadquery
 
 if TYPE_CHECKING:
     import cadquery
@@ -27,10 +27,8 @@ def write_step(name: str, bodies: Sequence[Body], *, assembly: bool) -> bytes:
 
 
 def _shapes(bodies: Sequence[Body]) -> dict[str, cadquery.Shape]:
-    try:
+    with loading_cadquery():
         importlib.import_module("cadquery")
-    except (ImportError, OSError) as cause:
-        raise cadquery_missing(cause) from None
     from zoneplate_cad.export.step.solids import shape_of
 
     return {body.name: shape_of(body.solid) for body in bodies}

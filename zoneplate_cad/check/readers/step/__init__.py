@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from zoneplate_cad.check.measured import Solids
 from zoneplate_cad.check.readers.step.syntax import check_syntax
-from zoneplate_cad.errors import cadquery_missing
+from zoneplate_cad.loading import loading_cadquery
 
 
 def read_step(file: str, data: bytes, chord_mm: float) -> Solids:
     check_syntax(data)
-    try:
+    with loading_cadquery():
         from zoneplate_cad.check.readers.step.bodies import read_bodies
-    except (ImportError, OSError) as error:
-        raise cadquery_missing(error) from None
     return Solids(file, "step", *read_bodies(data, chord_mm))
