@@ -160,6 +160,26 @@ def test_an_empty_or_cut_file_never_passes_for_whole(tmp_path, samples, suffix):
         assert result.code == "truncated" or (share < 0.5 and result.code in ("empty", "unreadable"))
 
 
+RESAVED = {
+    "CRLF": lambda data: data.replace(b"\n", b"\r\n"),
+    "trailing spaces": lambda data: data.replace(b"\n", b" \n"),
+    "byte-order mark": lambda data: data.decode().encode("utf-8-sig"),
+    "UTF-16": lambda data: data.decode().encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("suffix", ["text.stl", "step", "dxf", "svg", "gtl", "drl"])
+def test_text_that_an_editor_saved_again_reads_the_same(tmp_path, samples, suffix):
+    def shape(data):
+        (result,) = read(tmp_path, {f"a.{suffix}": data})
+        if isinstance(result, Solids):
+            return result.bodies[0].vertices.tolist()
+        return result.holes.tolist() if suffix == "drl" else result.copper_top.wkb
+
+    original = shape(samples[suffix])
+    assert [how for how, save in RESAVED.items() if shape(save(samples[suffix])) != original] == []
+
+
 def spoiled(data, chance):
     data = bytearray(data)
     for _ in range(chance.choice([1, 1, 3, 20])):

@@ -93,6 +93,8 @@ def _load(data: bytes) -> Any:
         if data.startswith(b"AutoCAD Binary DXF"):
             return Document.load(binary_tags_loader(data))
         data = data.rstrip(b"\x1a\0 \r\n") + b"\n"
+        if b"SECTION " in data[:4096]:  # ezdxf takes spaces at a line's end for part of its value.
+            data = b"\n".join(line.rstrip() for line in data.splitlines()) + b"\n"
         encoding = dxf_stream_info(io.TextIOWrapper(io.BytesIO(data), "latin-1")).encoding
         return ezdxf.read(io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace"))
     except ezdxf.DXFError as error:

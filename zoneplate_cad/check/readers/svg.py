@@ -197,6 +197,12 @@ def _strokes(shape: Any, curves: list[Points], matrix: Points, chord: float) -> 
 
 def _subpaths(shape: Any, chord: float) -> Iterator[Points]:
     """A shape's curves in its own coordinates."""
+    if isinstance(shape, svgelements.Circle | svgelements.Ellipse):  # svgelements is slow to make its arcs.
+        if shape.rx > 0 and shape.ry > 0:
+            yield plane.elliptical_arc(
+                complex(shape.cx, shape.cy), shape.rx, 1j * shape.ry, 0, math.tau, chord
+            )
+        return
     run: list[complex] = []
     for segment in [*shape.segments(transformed=False), None]:
         if segment is None or isinstance(segment, svgelements.Move):
