@@ -131,6 +131,12 @@ def test_harmless_rounding_is_only_information_even_when_strict():
     assert (finding.code, finding.severity) == ("layer-rounding", "info")
 
 
+def test_rings_cut_from_sheet_have_no_layers():
+    rings = SHELL | {"form": "rings", "fab_layer_height": 1}
+    assert [f.code for f in process_findings(load_design(**rings))] == ["layer-rounding"]
+    assert not process_findings(load_design(**rings, ribs=0))
+
+
 def test_another_generators_board_is_measured():
     centre = shapely.Point(0, 0)
     rim = centre.buffer(99.9, 256) - centre.buffer(99.8, 256)

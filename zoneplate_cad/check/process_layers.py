@@ -21,7 +21,10 @@ _Errors = Callable[[float], tuple[float, float]]
 
 def layer_rounding(ideal: Ideal) -> Iterator[Finding]:
     design, layer = ideal.design, ideal.design.fab.layer_height_mm
-    if not layer or design.construction == "etched" or design.drilled:
+    from_sheet = (
+        design.construction == "etched" or design.drilled or (design.form == "rings" and not design.ribs)
+    )
+    if not layer or from_sheet:
         return
     errors = _on_a_slope(ideal) if design.form in ("cone", "dome") else _on_level_bands(ideal)
     worst, loss = errors(layer)
