@@ -10,7 +10,7 @@ from zoneplate_cad.cli.design_flags import add_design, design_from
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FOLDER", help="the folder itself (default: output/NAME)")
-    parser.add_argument("--formats", metavar="LIST", help="from step,stl,3mf,dxf,gerber,svg,report")
+    parser.add_argument("--formats", metavar="LIST", help="from step,stl,3mf,dxf,gerber,drill,svg,report")
     add_design(parser)
 
 

@@ -224,7 +224,9 @@ def _thicknesses(
     if kind.form == "rings":
         return {}
     half_wave = wavelength_mm / (2 * math.sqrt(substance.permittivity))
-    return {"base_thickness_mm": given.get("base_thickness", max(half_wave, fab.min_wall_mm))}
+    # Thin shells mostly gain more. The wall is measured along z, so twice the limit serves slopes to 60°.
+    usual = max(half_wave / 2, 2 * fab.min_wall_mm) if kind.curved else max(half_wave, fab.min_wall_mm)
+    return {"base_thickness_mm": given.get("base_thickness", usual)}
 
 
 def _boards(given: _Keys, kind: Kind, substance: _Substance, wavelength_mm: float) -> dict[str, Any]:

@@ -65,8 +65,9 @@ def quantity(value: object, kind: str, *, unit: str | None = "", decimal: str | 
     table = UNITS[kind]
     first = next(iter(table))
     example = f'write it like "2.5 {first}"' if first else "write a plain number"
+    one = f"an {kind}" if kind[0] in "aeiou" else f"a {kind}"
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
-        raise ValueError(f"this is not a {kind}; {example}")
+        raise ValueError(f"this is not {one}; {example}")
     if isinstance(value, str):
         match = _QUANTITY.fullmatch(plain(value[:200]))
         if not match:
@@ -80,7 +81,7 @@ def quantity(value: object, kind: str, *, unit: str | None = "", decimal: str | 
     if found is None or found[0] != kind:
         what = f"a unit of {found[0]}" if found else "not a known unit"
         allowed = f"use one of {', '.join(table)}" if first else example
-        raise ValueError(f'"{written or unit}" is {what}, and a {kind} is needed; {allowed}')
+        raise ValueError(f'"{written or unit}" is {what}, and {one} is needed; {allowed}')
     # Nobody groups thousands of gigahertz, so 24,125 GHz can be read only one way.
     if decimal is None and kind == "frequency" and found[1] >= 1 and re.fullmatch(r"\d+,\d+", digits):
         decimal = ","

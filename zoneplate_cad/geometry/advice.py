@@ -22,15 +22,15 @@ def _printing(layout: Layout) -> Iterator[str]:
             "Cut the rings from sheet (the DXF) and set them on foam at the heights in stack-up.csv"
             + (", or print them with their ribs, solid and with supports." if design.ribs else ".")
         )
-    elif design.form:
-        yield "Print it solid (100 % infill), standing on its rim. The inner surface may need supports."
     elif design.mode == "reflector":
         yield "Make it flat face down, then metallise the stepped face. Infill does not matter."
     elif fab.process == "cnc":
-        yield "Machine it from solid stock, flat face down."
+        yield "Machine it from solid stock" + (", from both sides." if design.form else ", flat face down.")
+    elif design.form:
+        yield "Print it solid (100 % infill), standing on its rim. The inner surface may need supports."
     else:
         yield "Print it solid (100 % infill), flat face down: air inside changes the permittivity."
-    if fab.layer_height_mm:
+    if fab.layer_height_mm and (design.form != "rings" or design.ribs):
         yield f"The process rules assume layers of {fab.layer_height_mm:g} mm (fab.layer_height)."
     if design.permittivities:
         yield "Give each body the permittivity in its name. The 3MF keeps the bodies assembled."

@@ -19,7 +19,7 @@ _SHELL = (
 )
 _SCREENS = (
     "The screens are combined as the mean of their fields, each seen through all the cores. Waves between "
-    "the screens are left out, so a further screen gets no credit, where a full-wave solver finds about 1 dB."
+    "the screens are left out, so a further screen gets no credit. Those waves can add or cost up to 1 dB."
 )
 _REFLECTOR = "The shadow of the feed and its supports is left out, and so are those of the steps."
 _IMAGE = "The gain and the cuts are those at the second focus, not in the far field."
