@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zoneplate_cad.check.blame import Trial
-from zoneplate_cad.check.specimens import Surface, spread
+from zoneplate_cad.check.curves import Rim
+from zoneplate_cad.check.measured import Solids
+from zoneplate_cad.check.specimens import Columns, Surface, spread
 from zoneplate_cad.check.survey import height_errors
 from zoneplate_cad.check.target import Target
 from zoneplate_cad.check.verdict import Verdict, listed
@@ -33,16 +35,38 @@ def named_target(name: str, targets: Sequence[Target]) -> Target | None:
         if target.kind != "material" and re.search(rf"(?<![a-z]){target.name}(?![a-z0-9])", name):
             return target
     value = _named_permittivity(name)
-    materials = [target for target in targets if target.kind == "material"]
-    return next(
-        (each for each in materials if value and math.isclose(float(each.name[3:]), value, rel_tol=1e-9)),
-        None,
-    )
+    return next((each for each in targets if value and math.isclose(each.permittivity, value)), None)
 
 
 def _named_permittivity(name: str) -> float | None:
     values = _PERMITTIVITY.findall(name)
     return float(values[-1].replace("p", ".")) if values else None
+
+
+def part_copies(files: Sequence[Solids]) -> list[list[int]]:
+    """The files' indices, in sets that hold no body twice. One copy would fill in the other's faults."""
+    meshes = [[mesh for mesh in file.bodies if len(mesh.faces)] for file in files]
+    if not all(meshes):
+        return [list(range(len(files)))]
+    corners = np.concatenate([mesh.vertices for each in meshes for mesh in each])
+    (x, y, _), (width, depth, _) = corners.min(axis=0), np.ptp(corners, axis=0)
+    points = Rim(x + width / 2, width / 2, depth / 2, rectangular=True).scatter(3000)
+    columns = [
+        Surface.joined([Surface.of(mesh) for mesh in each]).columns(points[0], points[1] + y + depth / 2)
+        for each in meshes
+    ]
+
+    def same(one: Columns, other: Columns) -> bool:
+        shared = np.minimum(one.top_mm, other.top_mm) - np.maximum(one.bottom_mm, other.bottom_mm)
+        return bool(shared[shared > 0].sum() > 0.4 * max(one.filled_mm.sum(), other.filled_mm.sum()))
+
+    sets: list[list[int]] = []
+    for index, own in enumerate(columns):
+        if home := next((each for each in sets if not any(same(own, columns[i]) for i in each)), None):
+            home.append(index)
+        else:
+            sets.append([index])
+    return sets
 
 
 def assign(
@@ -58,11 +82,7 @@ def assign(
             target = _by_shape(body.surface, [*targets, *([fused] if fused and len(bodies) == 1 else [])])
         groups.setdefault(target, []).append(body)
         stated = next(filter(None, map(_named_permittivity, body.names)), None)
-        if (
-            target.kind == "material"
-            and stated
-            and not math.isclose(stated, float(target.name[3:]), rel_tol=2e-3)
-        ):
+        if stated and target.permittivity and not math.isclose(stated, target.permittivity, rel_tol=2e-3):
             body.verdict.add(
                 "material", f"A body is named for ε = {stated:g}, which the design does not have."
             )
@@ -140,9 +160,7 @@ def missing_ribs(trial: Trial) -> None:
     gaps = np.flatnonzero(~solid & (np.cumsum(solid) > 0) & (np.cumsum(solid[::-1])[::-1] > 0))
     turns = np.exp(1j * (np.arange(design.ribs) + 0.5) * math.tau / design.ribs)
     points = np.outer((bounds[gaps] + bounds[gaps + 1]) / 2, turns).ravel()
-    if points.size and (
-        count := int((trial.specimen.columns(points.real, points.imag).filled_mm == 0).sum())
-    ):
+    if count := int((trial.specimen.columns(points.real, points.imag).filled_mm == 0).sum()):
         trial.verdicts[0].lacks(
             "ribs", f"{count} of the {points.size} ribs that hold the rings together are missing."
         )

@@ -86,18 +86,15 @@ def level_target(ideal: Ideal, level: int | None) -> Target:
     count = np.arange(len(ideal.levels), dtype=float)
     bottom = count if level is None else np.where(ideal.levels == level, 0.0, np.nan)
     name, rim = "edges" if level is None else f"LEVEL_{level}", ideal.aperture
-    return Target(
-        name, "level", ideal, ideal.edges, bottom, bottom + 1, rim, ideal.outline, 0.0, 0.5, drawn=True
-    )
+    target = Target(name, "level", ideal, ideal.edges, bottom, bottom + 1, rim, ideal.outline, 0.0, 0.5)
+    return replace(target, level=level, drawn=True)
 
 
 def redrawn(target: Target, design: Design) -> Target:
     """The same body or layer of another design, as far as its walls go."""
     ideal = Ideal(design, target.ideal.board)
     if target.kind == "level":
-        return level_target(
-            ideal, None if target.name == "edges" else int(target.name.removeprefix("LEVEL_"))
-        )
+        return level_target(ideal, target.level)
     if design.construction == "etched":
         return copper_target(ideal)
     same = (
@@ -117,6 +114,7 @@ def _materials(ideal: Ideal) -> list[Target]:
                 whole,
                 name=f"eps{permittivity:.12g}",
                 kind="material",
+                permittivity=permittivity,
                 bottom_mm=whole.bottom_mm + elsewhere,
                 top_mm=whole.top_mm + elsewhere,
                 deg_per_mm=cost,

@@ -15,6 +15,8 @@ from zoneplate_cad.check.survey import IN_BAND, IN_HOLE, Pardon, Probes, Survey,
 from zoneplate_cad.check.target import NO_CURVE, Target
 from zoneplate_cad.check.verdict import Cause, listed
 
+_REVERSED = "reversed", "The heights form a reversed staircase: it climbs where it should fall."
+
 
 class _Census(NamedTuple):
     """The bands that could be measured, and what most of each holds."""
@@ -40,12 +42,8 @@ def causes(specimen: Specimen, result: Survey, pardon: Pardon | None = None) -> 
         return found
     faults = faults.pick(in_zones)
     walls = list(wall_causes(specimen.walls, Walls.joined(result.strays), target)) if not pardon else []
-    if target.holes.pitch_mm:
-        whole = list(_lattice(faults, target)) or list(
-            _band_causes(_census(specimen, target, pardon), target)
-        )
-    else:
-        whole = list(_band_causes(_census(specimen, target, pardon), target))
+    whole = list(_lattice(faults, target)) if target.holes.pitch_mm else []
+    whole = whole or list(_band_causes(_census(specimen, target, pardon), target))
     if walls:  # an edge that has passed the middle of a band looks like a missing ring, too
         whole = [cause for cause in whole if cause[0] not in ("ring-missing", "ring-extra", "height")]
     return [*(walls + whole or [_local(faults, target)]), *found]
@@ -155,12 +153,8 @@ def _band_causes(census: _Census, target: Target) -> Iterator[Cause]:
         return
     top, ideal, slack = census.top_mm, target.top_mm[census.band], target.height_tolerance_mm
     flush = (np.abs(top - np.r_[np.nan, top[:-1]]) < slack) | (np.abs(top - np.r_[top[1:], np.nan]) < slack)
-    gone |= (
-        census.wrong
-        & (flush | (top < np.fmin.reduce(ideal) + slack))
-        & (np.abs(top - ideal) > slack)
-        & (top < ideal)
-    )
+    # A step that has sunk to its neighbour's height, or to the base, is missing too.
+    gone |= census.wrong & (flush | (top < np.fmin.reduce(ideal) + slack)) & (top < ideal - slack)
     if gone.any():
         rings = listed(numbers[gone].tolist())
         subject = f"rings {rings} are" if gone.sum() > 1 else f"ring {rings} is"
@@ -184,7 +178,7 @@ def _misplaced(bands: Indices, target: Target) -> Cause:
             f"Its rings lie where ε = {values[0]:g} belongs: the materials are in the wrong order.",
         )
     if target.kind == "level" and np.ptp(levels := ideal.levels[bands]) == 0:
-        mirrored = levels[0] + int(target.name.removeprefix("LEVEL_")) == ideal.design.levels - 1
+        mirrored = target.level == ideal.design.levels - 1 - levels[0]
         message = f"It holds the bands of level {levels[0]}"
         return ("reversed", f"{message}: a reversed staircase.") if mirrored else ("level", f"{message}.")
     return "level", f"It holds the wrong bands: {listed((bands + 1).tolist())}."
@@ -229,10 +223,7 @@ def _staircase(census: _Census, target: Target) -> Cause | None:
     if np.abs(factor * ideal + offset - made).max() > slack:
         return _cyclic_staircase(census, made, target)
     if factor * np.ptp(ideal) < -slack:
-        return (
-            "reversed",
-            "The heights form a reversed staircase: it climbs where it should fall, and does not focus.",
-        )
+        return _REVERSED
     if factor * np.ptp(ideal) < slack or abs(factor - 1) * np.ptp(ideal) < slack or len(made) < 3:
         return None
     steps = f"The steps are {factor:.3g} times their height"
@@ -260,10 +251,7 @@ def _cyclic_staircase(census: _Census, made: Floats, target: Target) -> Cause | 
             "The staircase starts from another level than the design's: check reference_phase.",
         )
     if np.ptp((np.rint(steps) - falling) % design.levels) == 0:
-        return (
-            "reversed",
-            "The heights form a reversed staircase: it climbs where it should fall, and does not focus.",
-        )
+        return _REVERSED
     return None
 
 

@@ -1,44 +1,25 @@
-"""Judging DXF, SVG, Gerber and drill files."""
+"""Judging DXF, SVG, Gerber and drill files: which board each is, and how it lies."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
-import numpy as np
-
-from zoneplate_cad.check.blame import Trial, plan_cause, record
-from zoneplate_cad.check.bodies import copper_target, ground_target, level_target
-from zoneplate_cad.check.curves import Floats
-from zoneplate_cad.check.holes import Holes
+from zoneplate_cad.check.artwork import Artwork, drawn_lines
 from zoneplate_cad.check.ideal import Ideal
-from zoneplate_cad.check.lines import drawn_twice, judge_lines
-from zoneplate_cad.check.marks import judge_finish, judge_holes, judge_outline
 from zoneplate_cad.check.measured import Drawing
-from zoneplate_cad.check.pose import Pose, on_curves, plan_poses
-from zoneplate_cad.check.readers.layers import layer_role
-from zoneplate_cad.check.readers.plane import fill_even_odd, is_closed, union
-from zoneplate_cad.check.specimens import Sheet, Walls
-from zoneplate_cad.check.survey import survey
-from zoneplate_cad.check.target import Target
+from zoneplate_cad.check.pose import Pose, plan_poses
 from zoneplate_cad.check.verdict import Verdict, listed, name_ending, sentence
 from zoneplate_cad.design.model import Design
-
-if TYPE_CHECKING:
-    from shapely.geometry.base import BaseGeometry
-
-_MOST_POSES = 4
 
 
 def judge_drawings(design: Design, files: Sequence[tuple[Drawing, Verdict]]) -> list[Drawing]:
     """Fills in the verdicts. Returns the files that passed, in the design's pose."""
     count = len(design.sheets_mm) if design.construction == "etched" else 1
-    boards = [_Board(Ideal(design, board)) for board in range(count)]
-    finished = _Board(Ideal(design.uncompensated()))
+    boards = [Artwork(Ideal(design, board)) for board in range(count)]
+    finished = Artwork(Ideal(design.uncompensated()))
     passed, given = [], defaultdict(list)
     for drawing, verdict in files:
         for defect in drawing.defects:
@@ -57,7 +38,7 @@ def judge_drawings(design: Design, files: Sequence[tuple[Drawing, Verdict]]) -> 
     return passed
 
 
-def _named(drawing: Drawing, boards: list[_Board]) -> list[_Board]:
+def _named(drawing: Drawing, boards: list[Artwork]) -> list[Artwork]:
     """The board that a file's name tells, or else all of them."""
     design = boards[0].ideal.design
     for part in re.split(r"[/\\]", drawing.file)[:-3:-1]:
@@ -69,17 +50,15 @@ def _named(drawing: Drawing, boards: list[_Board]) -> list[_Board]:
     return boards
 
 
-def _judge(drawing: Drawing, boards: list[_Board], verdict: Verdict) -> tuple[_Board, Drawing]:
+def _judge(drawing: Drawing, boards: list[Artwork], verdict: Verdict) -> tuple[Artwork, Drawing]:
+    """Tries boards and poses until one passes, and else names the fault in the likeliest."""
     design = boards[0].ideal.design
     shrink = 1 - design.fab.shrinkage_percent / 100
-    drawing, turned_over = Pose(scale=shrink).drawing(drawing), False
-    if design.construction == "etched" and _rings_are_below(drawing):
+    drawing = Pose(scale=shrink).drawing(drawing)
+    if turned_over := design.construction == "etched" and _rings_are_below(drawing):
         drawing = replace(drawing, copper_top=drawing.copper_bottom, copper_bottom=drawing.copper_top)
-        drawing, turned_over = (
-            replace(drawing, mask_top=drawing.mask_bottom, mask_bottom=drawing.mask_top),
-            True,
-        )
-    tried: list[tuple[_Board, Pose]] = []
+        drawing = replace(drawing, mask_top=drawing.mask_bottom, mask_bottom=drawing.mask_top)
+    tried: list[tuple[Artwork, Pose]] = []
     for board, pose in _candidates(drawing, boards):
         tried.append((board, pose))
         trial, moved = Verdict(verdict.file, verdict.own), pose.drawing(drawing)
@@ -97,52 +76,30 @@ def _judge(drawing: Drawing, boards: list[_Board], verdict: Verdict) -> tuple[_B
         "has its rings on the bottom side" if turned_over else None,
     ]
     # A page has no origin of its own to keep.
-    if verdict.ok and any(said) and not (verdict.own and drawing.format == "svg"):
-        verdict.add(
-            "pose",
-            f"The drawing {' and '.join(filter(None, said))}. It was judged in the design's frame.",
-            "info",
-        )
+    if verdict.ok and not (verdict.own and drawing.format == "svg"):
+        verdict.posed("drawing", " and ".join(filter(None, said)))
     return board, Pose(scale=1 / shrink).drawing(moved)
 
 
-def _candidates(drawing: Drawing, boards: list[_Board]) -> Iterator[tuple[_Board, Pose]]:
+def _candidates(drawing: Drawing, boards: list[Artwork]) -> Iterator[tuple[Artwork, Pose]]:
     yield from ((board, Pose()) for board in boards)
-    walls = _walls(drawing)
+    walls = drawn_lines(drawing)
     for board in boards:
-        yield from ((board, pose) for pose in plan_poses(walls, board.landmarks)[:_MOST_POSES])
+        yield from ((board, pose) for pose in plan_poses(walls, board.landmarks))
 
 
-def _likeliest(drawing: Drawing, tried: list[tuple[_Board, Pose]]) -> tuple[_Board, Pose]:
+def _likeliest(drawing: Drawing, tried: list[tuple[Artwork, Pose]]) -> tuple[Artwork, Pose]:
     """Of failed tries, the first pose of the board on whose own edges most lines lie."""
-    walls, firsts = _walls(drawing).sample(2000), dict(tried[::-1])
+    walls, firsts = drawn_lines(drawing).sample(2000), dict(tried[::-1])
 
-    def merit(board: _Board) -> tuple[float, int]:
+    def merit(board: Artwork) -> tuple[float, int]:
         target, moved = board.landmarks[0], firsts[board].walls(walls)
         curve = target.locate(moved.x0, moved.y0).curve
         return int(target.walled[curve[curve >= 0]].sum()), -board.ideal.board
 
     board = max(firsts, key=merit)
     pose = firsts[board]
-    return board, pose if pose.turned or np.abs(
-        pose.shift_mm
-    ).max() > board.ideal.design.tolerance.edge_mm / 20 else Pose()
-
-
-def _walls(drawing: Drawing) -> Walls:
-    """Every line of a drawing but its lettering, with a square standing in each hole."""
-    areas = (drawing.copper_top, drawing.copper_bottom, drawing.outline)
-    parts = [Sheet(area).walls for area in areas if area is not None]
-    parts.append(Walls.along(curve for curves in _plain_layers(drawing).values() for curve in curves))
-    if drawing.holes is not None:
-        corners = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
-        parts.append(Walls.along(hole[:2] + hole[2] / 2 * corners for hole in drawing.holes))
-    return Walls.joined(parts)
-
-
-def _plain_layers(drawing: Drawing) -> dict[str, tuple[Floats, ...]]:
-    """The layers whose names give them no part in a circuit board."""
-    return {name: curves for name, curves in drawing.curves.items() if layer_role(name) is None}
+    return board, Pose() if pose.negligible(board.ideal.design.tolerance.edge_mm) else pose
 
 
 def _rings_are_below(drawing: Drawing) -> bool:
@@ -153,149 +110,3 @@ def _rings_are_below(drawing: Drawing) -> bool:
         for area in (drawing.copper_top, drawing.copper_bottom)
     )
     return top <= 1 and bottom > top and (bottom > 1 or drawing.copper_top is None)
-
-
-@dataclass(frozen=True, eq=False)
-class _Board:
-    """One sheet of artwork: a board of an etched plate, or the plan of any other."""
-
-    ideal: Ideal
-
-    @cached_property
-    def holes(self) -> Holes:
-        return Holes.of(self.ideal)
-
-    @cached_property
-    def landmarks(self) -> list[Target]:
-        """The zones, then the curves that only help to find the pose."""
-        etched = self.ideal.design.construction == "etched"
-        zones = copper_target(self.ideal).as_drawn() if etched else level_target(self.ideal, None)
-        return [zones, replace(zones, flange_mm=(0.0, 1.0), holes=self.holes)]
-
-    def judge(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> None:
-        """With no pose this is only a trial, and no cause is sought."""
-        design = self.ideal.design
-        if design.construction == "etched":
-            explained = self._copper(drawing, verdict, pose)
-        elif drawing.format in ("dxf", "svg") and (_plain_layers(drawing) or not self.holes.pitch_mm):
-            explained = self._plan(drawing, verdict, pose)
-        else:
-            explained = self._drilled(drawing, verdict, pose)
-        if not explained:
-            judge_outline(drawing, self.ideal, self.holes, verdict)
-            if (
-                drawing.format != "gerber"
-                or verdict.own
-                or len(drawing.members) > 1
-                or drawing.holes is not None
-            ):
-                judge_holes(drawing, self.ideal, self.holes, verdict)
-            judge_finish(drawing, self.ideal, verdict)
-
-    def _record(self, trials: list[Trial], drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
-        if pose is None and not all(trial.survey.ok for trial in trials):
-            verdict.add("shape", "The drawing does not match the design.")
-            return True
-        outline = [Sheet(drawing.outline).walls] if drawing.outline is not None else []
-        return record(trials, self.landmarks, pose or Pose(), outline)
-
-    def _copper(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
-        target, trials = self.landmarks[0], []
-        for area in self._copper_readings(drawing):
-            sheet = Sheet(area)
-            trials.append(Trial(sheet, survey(sheet, target), [verdict]))
-            if trials[-1].survey.ok:
-                break
-        if not trials:
-            verdict.add(
-                "no-zones", "The file has no copper or closed curves, so its rings could not be measured."
-            )
-            return True
-        trials = [
-            min(
-                trials, key=lambda trial: 0 if trial.survey.faults is None else len(trial.survey.faults.x) + 1
-            )
-        ]
-        if drawing.copper_bottom is not None:
-            sheet = Sheet(drawing.copper_bottom)
-            trials.append(
-                Trial(sheet, survey(sheet, ground_target(self.ideal).as_drawn()), [verdict], "Bottom copper")
-            )
-        elif self.ideal.grounded and drawing.format != "svg":
-            whole = verdict.own or bool(drawing.missing)
-            verdict.add(
-                "ground-plane", "The ground plane is not in the file.", "error" if whole else "warning"
-            )
-        return self._record(trials, drawing, verdict, pose)
-
-    def _copper_readings(self, drawing: Drawing) -> Iterator[BaseGeometry]:
-        """The top copper. On layers with no telling name, the outermost curves may be copper or the board."""
-        layers = _plain_layers(drawing)
-        if drawing.copper_top is not None:
-            yield drawing.copper_top
-            if not drawing.copper_top.is_empty:
-                return
-        if filled := [area for name, area in drawing.filled.items() if name in layers]:
-            yield union(filled)
-            return
-        loops = [curve for curves in layers.values() for curve in curves if is_closed(curve)]
-        slack, limit = self.ideal.design.tolerance.edge_mm, self.ideal.limit
-        depths = [float(limit.distance_mm(*loop.T).min()) for loop in loops]
-        counts = set()
-        for reach in (slack, np.inf, -slack):
-            inner = [loop for loop, depth in zip(loops, depths, strict=True) if depth < reach]
-            if inner and len(inner) not in counts:
-                counts.add(len(inner))
-                yield fill_even_odd(inner)
-
-    def _plan(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
-        """The bands of a plate that is not etched: filled, a layer for each level, or else as bare edges."""
-        design, layers, target = self.ideal.design, _plain_layers(drawing), self.landmarks[0]
-        levels = {
-            int(found[1]): name for name in layers if (found := re.fullmatch(r"(?i)level[ _-]?(\d+)", name))
-        }
-        curves = [
-            curve
-            for name, each in drawing.curves.items()
-            if layer_role(name) in (None, "copper_top")
-            for curve in each
-        ]
-        walls = Walls.along(curves)
-        if not walls.size:
-            verdict.add("no-zones", "The file has no curves where the zones' edges could be measured.")
-            return True
-        if levels and not design.bands_mm and (verdict.own or drawn_twice(walls, target)):
-            trials = []
-            for level in range(design.levels):
-                sheet = Sheet(fill_even_odd(layers[levels[level]] if level in levels else ()))
-                trials.append(
-                    Trial(sheet, survey(sheet, level_target(self.ideal, level)), [verdict], f"LEVEL_{level}")
-                )
-            return self._record(trials, drawing, verdict, pose)
-        judge_lines(walls, replace(target, holes=self.holes), verdict, pose)
-        return not verdict.ok
-
-    def _drilled(self, drawing: Drawing, verdict: Verdict, pose: Pose | None) -> bool:
-        if not self.holes.pitch_mm:
-            verdict.add(
-                "no-zones", "This is a circuit board's file, and the design is neither etched nor perforated."
-            )
-            return True
-        if drawing.holes is None:
-            verdict.add("no-zones", "The file has no drill data, so the plate's holes could not be measured.")
-            return True
-        x, y = self.ideal.aperture.scatter(2000)
-        if any(
-            area is not None and Sheet(area).columns(x, y).filled_mm.any()
-            for area in (drawing.copper_top, drawing.copper_bottom)
-        ):
-            verdict.add("bump", "There is copper in the aperture of a plate that must be bare.")
-        walls = _walls(drawing)
-        if pose and on_curves(walls, self.landmarks).mean() < 0.9:
-            marks = replace(
-                self.landmarks[1], edges=self.ideal.edges[:0], top_mm=np.ones(1), bottom_mm=np.zeros(1)
-            )
-            if cause := plan_cause(walls, [], [marks], pose):
-                verdict.add(*cause)
-                return True
-        return False

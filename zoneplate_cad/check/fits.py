@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zoneplate_cad.check.bodies import redrawn
-from zoneplate_cad.check.curves import Edges, Floats, circles
+from zoneplate_cad.check.curves import Edges, Floats, Indices, circles
 from zoneplate_cad.check.paths import Paths
 from zoneplate_cad.check.pose import Pose, centring
 from zoneplate_cad.check.specimens import Walls, spread
@@ -110,8 +110,13 @@ def design_fits(walls: Walls, target: Target) -> Iterator[Fit]:
     x, y = _inner_corners(walls, target)
     if len(x) < 16 or (target.locate(x, y).curve != NO_CURVE).mean() > _FITS:
         return
-    for code, message, edges in _other_formulas(target):
-        if (residual := _edge_residual(x, y, replace(target, edges=edges))) is not None:
+    # The simpler formulas put more edges into the aperture than the design has.
+    zones = 6 * math.ceil((len(target.edges) + design.levels) / design.levels)
+    flat = design.form in (None, "multilayer")
+    wider = redrawn(target, replace(design, diameter_mm=None, size_mm=None, zones=zones)) if flat else target
+    for code, message, edges in _other_formulas(wider):
+        other_target = replace(wider, edges=edges, limit=target.limit, outline=target.outline)
+        if (residual := _edge_residual(x, y, other_target)) is not None:
             yield Fit(residual, code, message)
     for code, grid, changed, describe in _other_values(target):
         for value in _best_values(x, y, target, grid, changed):
@@ -158,11 +163,7 @@ def _other_formulas(target: Target) -> Iterator[tuple[str, str, Edges]]:
     focal = 1 / (1 / (design.focal_length_mm + paths.depth_mm) + 1 / (design.image_distance_mm or math.inf))
     paraxial = np.sqrt(2 * focal * excess)
     if paths.on_axis:
-        worst = float((edges.semi_x_mm - paraxial).max())
-        message = (
-            f"The edges have paraxial radii, √(2Fd), which are up to {abs(worst):.2f} mm off here. "
-            "An antenna needs the exact ones."
-        )
+        message = "The edges have paraxial radii, √(2Fd). An antenna needs the exact ones, √(2Fd + d²)."
         yield "paraxial", message, circles(paraxial)
         return
     on_axis = Paths(replace(design, offset_angle_deg=0.0, feed_angle_deg=0.0)).curves(excess).semi_y_mm
@@ -174,7 +175,7 @@ def _other_formulas(target: Target) -> Iterator[tuple[str, str, Edges]]:
     yield "paraxial", message, Edges(0 * paraxial, paraxial / cosine, paraxial)
 
 
-_Change = Callable[[float], dict[str, Any]]
+_Change = Callable[[float | Floats], dict[str, Any]]
 
 
 def _other_values(target: Target) -> Iterator[tuple[str, Floats, _Change, Callable[[float], str]]]:
@@ -232,9 +233,9 @@ def _best_values(x: Floats, y: Floats, target: Target, grid: Floats, changed: _C
     near = np.flatnonzero(steps < steps.min() + 25)
     few, many = near[spread(len(near), 120)], spread(len(x), 300)
 
-    def costs(values: Floats, points: Any) -> Floats:
-        others = (Paths(replace(paths.design, **changed(value)), paths.depth_mm) for value in values.tolist())
-        phases = np.array([other.steps(x[points], y[points]) for other in others])
+    def costs(values: Floats, points: Indices) -> Floats:
+        others = Paths(replace(paths.design, **changed(values[:, None])), paths.depth_mm)
+        phases = others.steps(x[points], y[points])
         return np.minimum(np.abs(phases - np.rint(phases)), 0.2).mean(axis=1)
 
     coarse = np.r_[np.inf, costs(grid, few), np.inf]

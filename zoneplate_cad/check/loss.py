@@ -29,11 +29,7 @@ def gain_loss_db(specimen: Specimen, target: Target, pardon: Pardon | None = Non
         made = right * (solid | (np.floor(steps) % design.levels != 0))
     elif target.kind in ("copper", "level"):
         # Copper in the wrong place returns the wave with this board's delay; a gap passes it to the ground.
-        level = (
-            design.levels - 1 - ideal.board
-            if target.kind == "copper"
-            else int(ideal.levels[wanted.any() and found.band[wanted][0]])
-        )
+        level = design.levels - 1 - ideal.board if target.level is None else target.level
         slip = np.where(solid, level - np.floor(steps), -1.0) * (solid != wanted)
         made = right * np.exp(1j * turn * slip)
     else:
@@ -46,7 +42,6 @@ def gain_loss_db(specimen: Specimen, target: Target, pardon: Pardon | None = Non
             band = ideal.edges.band(x, y)
             delay = np.bincount(band, delay)[band] / np.bincount(band)[band]
         made = right * np.exp(-1j * np.radians(target.deg_per_mm) * delay)
-    ratio = abs(np.where(found.wrong | bool(target.holes.pitch_mm), made, right).sum()) / max(
-        abs(right.sum()), 1e-9
-    )
+    made = made if target.holes.pitch_mm else np.where(found.wrong, made, right)
+    ratio = abs(made.sum()) / max(abs(right.sum()), 1e-9)
     return min(max(-20 * math.log10(max(ratio, 1e-9)), 0.0), _MOST_DB)

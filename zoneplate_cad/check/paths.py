@@ -1,4 +1,4 @@
-"""Path lengths, added up from distances, and the curves on which they are equal, found by bisection."""
+"""Path lengths, added up from distances, and the curves on which they are equal, found by search."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ from zoneplate_cad.design.model import Design
 
 @dataclass(frozen=True)
 class Paths:
-    """The ways from the feed through a plate. A multilayer lens's screens lie `depth_mm` behind its first."""
+    """The ways from the feed through a plate. A multilayer lens's screens lie `depth_mm` behind its first.
+
+    A number of the design may be a column of values; lengths and steps then have a row for each.
+    """
 
     design: Design
     depth_mm: float = 0.0
@@ -37,28 +40,32 @@ class Paths:
     def length_mm(self, x: Floats, y: Floats) -> Floats:
         """From the feed to a point of the plate, and on to the second focus or to a plane across the beam."""
         design = self.design
-        feed, beam = math.radians(design.feed_angle_deg), math.radians(design.offset_angle_deg)
+        feed, beam = self._angles
         behind: Floats | float = self.depth_mm
         if design.form in ("cone", "dome", "rings"):
             behind = -self.sag_mm(length(x, y))
-        across = x + design.focal_length_mm * math.sin(feed)
-        along = design.focal_length_mm * math.cos(feed) + behind
+        across = x + design.focal_length_mm * np.sin(feed)
+        along = design.focal_length_mm * np.cos(feed) + behind
         inward = np.sqrt(across * across + y * y + along * along)
         if design.image_distance_mm:
             return inward + np.sqrt(x * x + y * y + (design.image_distance_mm - behind) ** 2)
-        return inward - x * math.sin(beam) - behind * math.cos(beam)
+        return inward - x * np.sin(beam) - behind * np.cos(beam)
 
     @cached_property
     def center_x_mm(self) -> float:
         """Where the path is shortest: there the feed's ray runs along the beam."""
         design = self.design
-        feed, beam = math.radians(design.feed_angle_deg), math.radians(design.offset_angle_deg)
-        height = design.focal_length_mm * math.cos(feed) + self.depth_mm
-        return height * math.tan(beam) - design.focal_length_mm * math.sin(feed)
+        feed, beam = self._angles
+        height = design.focal_length_mm * np.cos(feed) + self.depth_mm
+        return height * np.tan(beam) - design.focal_length_mm * np.sin(feed)
 
     @cached_property
-    def _shortest_mm(self) -> float:
-        return float(self.length_mm(np.array(self.center_x_mm), np.array(0.0)))
+    def _angles(self) -> tuple[float, float]:
+        return np.radians(self.design.feed_angle_deg), np.radians(self.design.offset_angle_deg)
+
+    @cached_property
+    def _shortest_mm(self) -> Floats:
+        return self.length_mm(np.array(self.center_x_mm), np.array(0.0))
 
     def excess_mm(self, x: Floats, y: Floats) -> Floats:
         return self.length_mm(x, y) - self._shortest_mm
@@ -91,14 +98,15 @@ class Paths:
 
 def _reach(rising: Callable[[Floats], Floats], wanted: Floats) -> Floats:
     """Where a rising function takes each wanted value."""
-    low, high = np.zeros(len(wanted)), np.full(len(wanted), 64.0)
+    low, width = np.zeros(len(wanted)), np.full(len(wanted), 64.0)
     for _ in range(12):
-        short = rising(high) < wanted
+        short = rising(width) < wanted
         if not short.any():
             break
-        high[short] *= 4
-    for _ in range(44):
-        middle = (low + high) / 2
-        short = rising(middle) < wanted
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return (low + high) / 2
+        width[short] *= 4
+    # Sixteen parts at a time take a quarter of the calls of bisection.
+    cuts = np.arange(1.0, 16.0)[:, None]
+    for _ in range(11):
+        width = width / 16
+        low = low + width * (rising(low + width * cuts) < wanted).sum(axis=0)
+    return low + width / 2

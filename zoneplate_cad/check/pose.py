@@ -16,6 +16,7 @@ from zoneplate_cad.check.survey import height_errors
 from zoneplate_cad.check.target import NO_CURVE, Target
 
 _SAMPLE = 1500
+_MOST_POSES = 4
 _CONVINCING = 0.5
 _SIGNED = (
     np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
@@ -39,6 +40,10 @@ class Pose:
     @property
     def changes(self) -> bool:
         return self.turned or self.scale != 1 or bool(self.shift_mm.any())
+
+    def negligible(self, tolerance_mm: float) -> bool:
+        """Moving a part by a hair would only hide where its fault is."""
+        return not self.turned and bool(np.abs(self.shift_mm).max() < tolerance_mm / 20)
 
     def points(self, points: Floats) -> Floats:
         """Rows of x and y, or of x, y and z."""
@@ -112,18 +117,19 @@ def plan_poses(walls: Walls, targets: Sequence[Target]) -> list[Pose]:
         for shift in shifts + _loop_shifts(turned.walls(boxes), targets):
             pose = Pose(turn, shift)
             scored.append((float(on_curves(pose.walls(sample), targets).mean()), pose))
-    # A part of the design's own mount may be missing, or one of the user's added, so this counts lightly.
-    best = max(score for score, _ in scored)
-    inside = [target.limit.gauge(*scored[1][1].walls(sample).at(0)) < 1 for target in targets[:1]]
-    if best < _CONVINCING * min(1.0, float(np.mean(inside)) + 0.1):
-        centred = scored[1][1].shift_mm
-        shift = centred if np.abs(centred).max() > targets[0].edge_tolerance_mm else np.zeros(3)
+    best, centred = max(score for score, _ in scored), Pose(shift_mm=centring(diagonal, targets[0]))
+    # The walls of a user's own mount lie on no curve, so only those inside the limit are expected to.
+    inside = float(np.mean(targets[0].limit.gauge(*centred.walls(sample).at(0)) < 1))
+    if best < _CONVINCING * min(1.0, inside + 0.1):
+        # No pose fits, so the part is wrong. It is only centred, for its fault to be named.
+        moved = np.abs(centred.shift_mm).max() > targets[0].edge_tolerance_mm
+        shift = centred.shift_mm if moved else np.zeros(3)
         return [Pose(np.eye(3), shift), Pose(np.diag([1.0, -1, -1]), shift * (1, -1, 1))]
     chosen: list[Pose] = []
     for score, pose in sorted(scored, key=lambda pair: -round(pair[0] - best, 2)):
         if score >= best - 0.1 and not any(np.array_equal(pose.turn, other.turn) for other in chosen):
             chosen.append(pose)
-    return chosen
+    return chosen[:_MOST_POSES]
 
 
 def solid_poses(surface: Surface, targets: Sequence[Target]) -> list[Pose]:
@@ -144,7 +150,9 @@ def solid_poses(surface: Surface, targets: Sequence[Target]) -> list[Pose]:
             score = fit + float(level.sum()) / max(len(level), 1)
             scored.append((score, Pose(plan.turn @ axis, plan.shift_mm + np.array([0, 0, lift]))))
     best = max(score for score, _ in scored)
-    return [pose for _, pose in sorted(scored, key=lambda pair: -round((pair[0] - best) * 25))]
+    # Scores are rounded, so that among poses that fit alike the simplest stays first.
+    scored.sort(key=lambda pair: -round((pair[0] - best) * 25))
+    return [pose for _, pose in scored[:_MOST_POSES]]
 
 
 def _axis_turn(surface: Surface) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -62,6 +61,8 @@ def check_parts(design: Design, paths: Sequence[Path], others: Sequence[Outcome]
 
 
 def _short_name(file: str, paths: Sequence[Path]) -> str:
-    """The name without its folder. A member of a zip keeps the zip's name before its own."""
-    archive = next((path for path in paths if file.startswith(f"{path}/")), None)
-    return archive.name + file.removeprefix(str(archive)) if archive else re.split(r"[/\\]", file)[-1]
+    """The name without its folder, unless another file has it too. A zip's member follows the zip's."""
+    given = next((path for path in paths if file == str(path) or file.startswith(f"{path}/")), None)
+    if given is None or len({path for path in paths if path.name == given.name}) > 1:
+        return file
+    return given.name + file.removeprefix(str(given))

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-
-import numpy as np
 
 from zoneplate_cad.check.assembly import (
     Body,
@@ -16,6 +14,7 @@ from zoneplate_cad.check.assembly import (
     missing_bodies,
     missing_ribs,
     named_target,
+    part_copies,
     unmarked_materials,
 )
 from zoneplate_cad.check.blame import Trial, record
@@ -32,16 +31,14 @@ from zoneplate_cad.check.verdict import Verdict, name_ending, sentence
 from zoneplate_cad.design.model import Design
 
 _TILE = re.compile(r"(?<![a-z])tile[ _-]?(\d+)")
-_MOST_POSES = 4
+_DEFECTS = {"zero volume": "zero-volume", "open shell": "open-mesh"}
+_File = tuple[Solids, Verdict]
 
 
-def judge_solids(design: Design, files: Sequence[tuple[Solids, Verdict]]) -> list[Solids]:
+def judge_solids(design: Design, files: Sequence[_File]) -> list[Solids]:
     """Fills in the verdicts. Returns the plate's files that passed, in the design's pose."""
     judge = _Judge(design)
-    sets: dict[object, list[tuple[Solids, Verdict]]] = defaultdict(list)
-    for solids, verdict in files:
-        sets[judge.set_of(solids)].append((solids, verdict))
-    return [solids for members in sets.values() for solids in judge.judge(members)]
+    return [solids for members in judge.sets(files) for solids in judge.judge(members)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +71,30 @@ class _Judge:
     def is_standoff(self, solids: Solids) -> bool:
         return self.design.mount.standoff and "standoff" in name_ending(solids.file, self.design)
 
-    def set_of(self, solids: Solids) -> object:
-        """Files with the same key make one plate together."""
-        ending, folder = name_ending(solids.file, self.design), re.sub(r"[^/\\]*$", "", solids.file)
-        if self.is_standoff(solids):
-            return solids.file
-        if tile := _TILE.search(ending):
-            return folder, solids.format, "tiles", ending[: tile.start()]
-        if solids.format != "stl" or len(self.targets) == 1:
-            return solids.file
-        named = named_target(ending, self.targets)
-        return folder, ending.replace(named.name, "").strip("-_ ") if named and named.name in ending else ""
+    def sets(self, files: Sequence[_File]) -> Iterator[list[_File]]:
+        """The files that make one plate together: its tiles, or an STL for each of its bodies."""
+        by_name: dict[object, list[_File]] = defaultdict(list)
+        for index, (solids, verdict) in enumerate(files):
+            ending, folder = name_ending(solids.file, self.design), re.sub(r"[^/\\]*$", "", solids.file)
+            if self.is_standoff(solids):
+                key: object = index
+            elif tile := _TILE.search(ending):
+                key = folder, solids.format, ending[: tile.start()]
+            elif solids.format != "stl" or len(self.targets) == 1:
+                key = index
+            else:
+                named = named_target(ending, self.targets)
+                rest = ending.replace(named.name, "") if named and named.name in ending else ""
+                key = folder, rest.strip("-_ ")
+            by_name[key].append((solids, verdict))
+        for members in by_name.values():
+            if len(members) == 1 or members[0][1].own:
+                yield members
+            else:
+                parted = part_copies([solids for solids, _ in members])
+                yield from ([members[index] for index in indices] for indices in parted)
 
-    def judge(self, members: list[tuple[Solids, Verdict]]) -> list[Solids]:
+    def judge(self, members: list[_File]) -> list[Solids]:
         bodies = [body for solids, verdict in members for body in self._sound_bodies(solids, verdict)]
         verdicts = [verdict for _, verdict in members]
         if not all(verdict.ok for verdict in verdicts):
@@ -99,47 +107,41 @@ class _Judge:
             )
             return []
         attempt = self._best_attempt(bodies)
-        if said := attempt.pose.describe(False, self.design.tolerance.edge_mm) if attempt.ok else None:
-            for verdict in verdicts:
-                verdict.add("pose", f"The part {said}. It was judged in the design's frame.", "info")
+        for verdict in verdicts if attempt.ok else ():
+            verdict.posed("part", attempt.pose.describe(False, self.design.tolerance.edge_mm))
         self._report(attempt, verdicts, members[0][0].format)
         back = replace(attempt.pose, shift_mm=attempt.pose.shift_mm / self.shrink)
         return [replace(each, bodies=tuple(map(back.mesh, each.bodies))) for each, _ in members if attempt.ok]
 
     def _sound_bodies(self, solids: Solids, verdict: Verdict) -> list[Body]:
+        """A file's bodies at their finished size. What makes one no solid goes into the verdict."""
         ending, bodies = name_ending(solids.file, self.design), []
-        tile = _TILE.search(ending)
-        for defect in solids.defects:
-            verdict.add("zero-volume" if "volume" in defect else "defect", sentence(defect))
+        tile, alone = _TILE.search(ending), len(solids.bodies) == 1
         for mesh in solids.bodies:
             surface = Surface.of(mesh)
             if cause := unsound(mesh, surface):
                 verdict.add(*cause)
-            names = [mesh.name.lower().removeprefix(self.design.name.lower())] * (
-                solids.format != "stl" or len(solids.bodies) > 1
-            )
+            # A lone body goes by its file's name too. That in an STL's header is often left from a template.
+            names = [] if alone and solids.format == "stl" else [mesh.name.lower()]
+            names = [name.removeprefix(self.design.name.lower()) for name in names] + [ending] * alone
             surface = Pose(scale=self.shrink).surface(surface) if self.shrink != 1 else surface
-            bodies.append(
-                Body(
-                    surface,
-                    [*names, ending] if len(solids.bodies) == 1 else names,
-                    verdict,
-                    tile and int(tile[1]),
-                )
-            )
+            bodies.append(Body(surface, names, verdict, int(tile[1]) if tile else None))
+        for defect in solids.defects:
+            code = next((code for words, code in _DEFECTS.items() if words in defect), "defect")
+            verdict.add(code, sentence(defect))
         if not bodies and verdict.ok:
             verdict.add("empty", "The file holds no solid.")
         return bodies
 
     def _best_attempt(self, bodies: list[Body]) -> _Attempt:
+        """The first pose that passes, or else the likeliest."""
         attempts = [self._attempt(bodies, Pose())]
         if attempts[0].ok:
             return attempts[0]
         whole = Surface.joined([body.surface for body in bodies])
-        poses = solid_poses(whole, [*self.targets, *filter(None, [self.fused if len(bodies) == 1 else None])])
-        for pose in poses[:_MOST_POSES]:
-            # Moving a part by a hair would only hide where its fault is.
-            still = not pose.turned and np.abs(pose.shift_mm).max() < self.design.tolerance.edge_mm / 20
+        targets = [*self.targets, self.fused] if self.fused and len(bodies) == 1 else self.targets
+        for pose in solid_poses(whole, targets):
+            still = pose.negligible(self.design.tolerance.edge_mm)
             attempts.append(attempts[0] if still else self._attempt(bodies, pose))
             if attempts[-1].ok:
                 return attempts[-1]
@@ -167,14 +169,9 @@ class _Judge:
         return _Attempt(pose, trials, seams)
 
     def _report(self, attempt: _Attempt, verdicts: list[Verdict], format: str) -> None:
-        trials = attempt.trials
-        for trial in trials if attempt.seams else ():
-            result = trial.survey
-            if (
-                attempt.seams
-                and result.faults
-                and (cause := attempt.seams.cause(result.target, result.faults))
-            ):
+        trials, seams = attempt.trials, attempt.seams
+        for result in (trial.survey for trial in trials):
+            if seams and result.faults and (cause := seams.cause(result.target, result.faults)):
                 for verdict in verdicts:
                     verdict.add(*cause)
                 return

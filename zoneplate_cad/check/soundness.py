@@ -12,6 +12,12 @@ from zoneplate_cad.check.verdict import Cause
 
 def unsound(mesh: Mesh, surface: Surface) -> Cause | None:
     """Shells may touch, so a side may have four triangles; as many must run along it one way as the other."""
+    flat: Cause = "zero-volume", "The solid has zero volume: it is only a surface."
+    if not len(mesh.faces):
+        return flat
+    extents = [float(np.ptp(values)) for values in (surface.x, surface.y, surface.z)]
+    if min(extents) == 0:
+        return flat
     count = len(mesh.vertices)
     # Sorting is twice as fast where a side's number, start × count + end, fits 32 bits.
     starts: NDArray[np.signedinteger] = mesh.faces.astype(np.int32) if count < 46_000 else mesh.faces
@@ -24,11 +30,10 @@ def unsound(mesh: Mesh, surface: Surface) -> Cause | None:
             return "winding", "Some triangles face inwards, so a slicer cannot tell inside from outside."
         near = ", ".join(f"{value:.2f}" for value in mesh.vertices[open_sides[0] // count])
         return "open-mesh", f"There is a hole in the mesh: {len(open_sides)} sides are open, one at ({near})."
-    rise = surface.normals[2]
-    volume = float((rise * (surface.z.sum(axis=0) - 3 * surface.z.flat[0])).sum()) / 6 if rise.size else 0.0
-    size = max(float(np.ptp(values)) for values in (surface.x, surface.y, surface.z)) if rise.size else 0.0
+    volume = float(surface.normals[2] @ (surface.z.sum(axis=0) - 3 * surface.z.flat[0])) / 6
+    size = max(extents)
     if abs(volume) <= 1e-13 * size**3 or abs(volume) <= 1e-7 * size * _area(surface):
-        return "zero-volume", "The solid has zero volume: it is only a surface."
+        return flat
     if volume < 0:
         return "winding", "The mesh is inside out: all its triangles face inwards."
     return None

@@ -29,8 +29,7 @@ def judge_standoff(ideal: Ideal, surface: Surface, verdict: Verdict) -> None:
         first = first or (error, cause)
         if not cause:
             verdict.measured(error, 0.0)
-            if said := pose.describe(False, ideal.design.tolerance.edge_mm):
-                verdict.add("pose", f"The part {said}. It was judged in the design's frame.", "info")
+            verdict.posed("part", pose.describe(False, ideal.design.tolerance.edge_mm))
             return
     assert first and first[1]
     verdict.measured(first[0], 0.0)
@@ -70,10 +69,8 @@ def _measure(ideal: Ideal, surface: Surface) -> tuple[float, Cause | None]:
     line, opening = ideal.aperture.grown(design.mount.flange_mm / 2), ideal.aperture.grown(-slack)
     ring = line.around(180)
     hole, distance = holes.nearest(*ring)
-    ring = (
-        ring[0][(distance > radius + slack) | (hole >= holes.bolts)],
-        ring[1][(distance > radius + slack) | (hole >= holes.bolts)],
-    )
+    between = (distance > radius + slack) | (hole >= holes.bolts)
+    ring = ring[0][between], ring[1][between]
     clear = np.concatenate([opening.scatter(500), opening.around(180)], axis=1)
     checks = [
         ("A leg of the standoff is missing, misplaced or short", (leg.real, leg.imag), errors > slack),

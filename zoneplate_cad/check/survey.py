@@ -16,7 +16,7 @@ import numpy as np
 from zoneplate_cad.check.curves import Floats, Indices, Mask, length
 from zoneplate_cad.check.ideal import chord_mm
 from zoneplate_cad.check.specimens import Columns, Specimen, Surface, Walls
-from zoneplate_cad.check.target import FIRST_HOLE, NO_CURVE, Target
+from zoneplate_cad.check.target import FIRST_HOLE, LIMIT, NO_CURVE, Target
 
 _BATCH = 200_000
 _FIRST_PROBES = 6000
@@ -106,7 +106,8 @@ def scan_walls(walls: Walls, result: Survey) -> Walls:
         first, last, middle = places = [target.locate(*point) for point in points]
         follows = (middle.curve != NO_CURVE) & (first.curve == middle.curve) & (last.curve == middle.curve)
         # A wall shorter than the tolerance can cross a curve and stay within it. That measures nothing.
-        along = follows & (np.abs(first.off_mm - last.off_mm) < 0.5 * batch.lengths_mm)
+        across = np.where(middle.curve == LIMIT, first.beyond_mm - last.beyond_mm, first.off_mm - last.off_mm)
+        along = follows & (np.abs(across) < 0.03 * batch.lengths_mm)
         for place in places:
             result.note(place.off_mm[along], place.off_deg[along])
         squares.append(np.square(middle.off_deg[follows & (middle.curve >= 0)]))
@@ -157,9 +158,11 @@ def height_errors(faces: Surface, target: Target) -> Floats:
         wanted[target.outline.gauge(x, y) > 1] = np.nan
     if not target.curved:
         return np.abs(faces.z - wanted).max(axis=0)
+    foot = (faces.normals[2] < 0) & ~in_flange & (target.limit.distance_mm(x, y) > -target.strip_mm)
     x, y, z = (np.concatenate([v, (v + np.roll(v, 1, axis=0)) / 2]) for v in (faces.x, faces.y, faces.z))
     height, across = target.surface(x, y)
-    return np.where(in_flange, np.abs(z - wanted), np.abs(z - height - wanted) * across).max(axis=0)
+    error = np.where(in_flange, np.abs(z - wanted), np.abs(z - height - wanted) * across).max(axis=0)
+    return np.where(foot & ~faces.z.any(axis=0), 0.0, error)
 
 
 def _scan_faces(faces: Surface, result: Survey) -> Iterator[tuple[Floats, Floats]]:

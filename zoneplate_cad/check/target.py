@@ -17,6 +17,8 @@ from zoneplate_cad.check.ideal import Ideal
 NO_CURVE, LIMIT, OUTLINE, FIRST_HOLE = -1, -2, -3, -4
 AIR = (math.nan, math.nan)
 Kind = Literal["plate", "material", "holder", "copper", "ground", "level"]
+"""A whole plate; the rings of one material; a core, carrier, flange or spacer; a board's rings; its
+underside; a layer of the plan of a plate that is not etched."""
 
 
 class Place(NamedTuple):
@@ -50,6 +52,10 @@ class Target:
     flange_mm: tuple[float, float] = AIR
     engraving_mm: float = 0.0
     holes: Holes = field(default_factory=Holes.none)
+    permittivity: float = 0.0
+    """That of a "material"; 0 for every other kind."""
+    level: int | None = None
+    """The level whose bands a "level" fills; None if it is only the edges."""
     drawn: bool = False
     """A layer of a drawing, whose heights are 0 and 1."""
 

@@ -41,6 +41,10 @@ class Verdict:
         """Something is missing that another generator may well leave out."""
         self.add(code, message, "error" if self.own else "warning")
 
+    def posed(self, subject: str, said: str | None) -> None:
+        if said:
+            self.add("pose", f"The {subject} {said}. It was judged in the design's frame.", "info")
+
     def measured(self, mm: float, deg: float, loss_db: float | None = None) -> None:
         self.worst_mm, self.worst_deg = max(self.worst_mm or 0.0, mm), max(self.worst_deg or 0.0, deg)
         if loss_db is not None:
