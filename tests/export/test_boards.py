@@ -190,6 +190,14 @@ def test_the_levels_of_a_rectangular_lens_fill_its_dxf_with_closed_arcs():
     assert sum(areas) - discs == pytest.approx(90 * 30)
 
 
+def test_the_plan_of_a_printed_plate_shows_the_finished_part():
+    plain, compensated = (
+        files_of(plate(**MOUNT, **keys), "dxf,svg")
+        for keys in ({}, {"fab_shrinkage": 1, "fab_xy_growth": 0.1})
+    )
+    assert [name for name in plain if plain[name] != compensated[name]] == ["design.toml"]
+
+
 def test_a_lens_with_its_own_bands_has_them_on_one_layer():
     assert set(read_dxf(plate(bands=[[20, 5], [40, 3]])).groupby("layer")) == {"BANDS", "OUTLINE"}
 

@@ -172,7 +172,9 @@ def _drills(design: Design, drawings: list[Drawing]) -> Iterator[Breach]:
         for drawing in drawings:
             if drawing.holes is None or not len(drawing.holes):
                 continue
-            finished = drawing.holes[:, 2] * (1 - fab.shrinkage_percent / 100) - 2 * fab.xy_growth_mm
+            finished = drawing.holes[:, 2]
+            if design.construction == "etched" or drawing.format in ("gerber", "drill"):  # else it is a plan
+                finished = finished * (1 - fab.shrinkage_percent / 100) - 2 * fab.xy_growth_mm
             size = sign * float((sign * finished).max())
             if sign * (size - limit) > SLACK_MM + 0.005 * limit:
                 remedy = f"Redraw it at {limit:g} mm, or set {key} = {size:.3g} if your maker can do that"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from zoneplate_cad.design.files import design_to_toml
 from zoneplate_cad.errors import InputError, nearest, problem, shown
@@ -20,6 +20,7 @@ from zoneplate_cad.export.svg import write_assembly, write_svg
 from zoneplate_cad.export.tables import write_stack_up, write_zones
 from zoneplate_cad.export.threemf import write_3mf
 from zoneplate_cad.files import file_stem
+from zoneplate_cad.geometry import lay_out
 from zoneplate_cad.geometry.layout import Board, Layout, Part
 
 FORMATS = ("step", "stl", "3mf", "dxf", "gerber", "drill", "svg", "report")
@@ -128,6 +129,14 @@ def _solid_files(
         yield OutputFile(f"{stem}.3mf", "3mf", write_3mf(name, bodies, meshes))
 
 
+def _finished(layout: Layout) -> Layout:
+    """A plan shows the part as it leaves the process, so its outline and holes are not compensated."""
+    design = layout.design.uncompensated()
+    if design.fab == layout.design.fab:
+        return layout
+    return lay_out(replace(design, fab=replace(design.fab, split="none")))
+
+
 def _plane_files(stem: str, layout: Layout, formats: Sequence[str]) -> Iterator[OutputFile]:
     def stem_of(board: Board) -> str:
         return f"{stem}-{board.name}" if board.name else stem
@@ -135,8 +144,11 @@ def _plane_files(stem: str, layout: Layout, formats: Sequence[str]) -> Iterator[
     design, chord_mm = layout.design, layout.chord_mm
     if design.construction == "etched":
         sheets = [(stem_of(board), board_layers(board), board.outline) for board in layout.boards]
+    elif "dxf" in formats or "svg" in formats:
+        plan = _finished(layout)
+        sheets = [(stem, plate_layers(plan), plan.outline)]
     else:
-        sheets = [(stem, plate_layers(layout), layout.outline)]
+        sheets = []
     for sheet, layers, outline in sheets:
         if "dxf" in formats:
             yield OutputFile(f"{sheet}.dxf", "dxf", write_dxf(layers, outline, chord_mm))
