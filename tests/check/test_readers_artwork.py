@@ -13,6 +13,7 @@ from zoneplate_cad.check.readers import read_files
 from zoneplate_cad.check.readers.plane import fill_even_odd, union
 
 HEAD = "%FSLAX33Y33*%%MOMM*%%ADD10C,2*%G75*"
+SCRIBBLE = "".join(f"X{x}Y{y}D01*" for x, y in np.random.default_rng(0).integers(99999, size=(400, 2)))
 PIXELS = 400
 SIDE_MM = 50.8
 
@@ -102,6 +103,7 @@ def test_a_wide_stroke_along_short_lines_keeps_its_edges(tmp_path):
         (f"{HEAD}D10*G03*X0Y0I99999999999999999J0D01*", "unreadable", "beyond any real part"),
         (f"{HEAD}%SRX90000Y90000I1J1*%D10*X0Y0D03*%SR*%", "oversized", "200,000"),
         ("%FSLAX33Y33*%%ADD10C,2*%", "unreadable", "unit"),
+        pytest.param(f"{HEAD}G36*{SCRIBBLE}G37*", "unreadable", "crosses itself", id="scribble"),
     ],
 )
 def test_a_faulty_gerber_file_is_told_what_is_wrong(tmp_path, body, code, words):

@@ -129,6 +129,12 @@ def test_limits_are_met_before_anything_is_unpacked(tmp_path):
     assert "unpacks to 64 MB" in results[0].message
 
 
+def test_a_zip_with_a_wrong_byte_does_not_unpack(tmp_path):
+    data = bytearray(zipped({"a.stl": STL}))
+    data[60] ^= 0xFF
+    assert "does not unpack" in read(tmp_path, {"a.zip": bytes(data)})[0].message
+
+
 @pytest.fixture(scope="module")
 def samples():
     """A small file of every format, by suffix."""

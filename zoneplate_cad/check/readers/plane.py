@@ -119,6 +119,7 @@ def fill_even_odd(curves: Iterable[Points]) -> BaseGeometry:
     ]
     if nested := _nest(rings):
         return _odd_faces(*nested)
+    _refuse_tangles(rings)
     areas = [polygonal(shapely.make_valid(shapely.Polygon(ring))) for ring in rings]
     while len(areas) > 1:
         pairs = shapely.symmetric_difference(areas[0:-1:2], areas[1::2])
@@ -135,6 +136,7 @@ def fill_nonzero(curves: Iterable[Points]) -> BaseGeometry:
     if nested := _nest(rings):
         faces = nested[0]
     else:
+        _refuse_tangles(rings)
         faces = list(shapely.get_parts(shapely.polygonize([shapely.union_all(rings)])))
     starts = np.concatenate([loop[:-1] for loop in loops])
     stops = np.concatenate([loop[1:] for loop in loops])
@@ -240,6 +242,20 @@ def _simple_loops(curve: Points) -> list[Points]:
         points = np.concatenate(runs)
     loops.append(points)
     return [np.append(loop, loop[0]).view(float).reshape(-1, 2) for loop in loops if len(loop) > 2]
+
+
+def _refuse_tangles(rings: list[shapely.LinearRing]) -> None:
+    """Garbled coordinates give a scribble that takes minutes to fill. A sample of its sides tells."""
+    for ring in rings:
+        if ring.is_simple:
+            continue
+        points = shapely.get_coordinates(ring)
+        sides = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+        sample = sides[:: len(sides) // 15 + 1]
+        # A stray point's two sides cross many others, so the few worst do not count.
+        hits = np.bincount(shapely.STRtree(sides).query(sample, "crosses")[0], minlength=len(sample))
+        if np.median(hits) * len(sides) / 2 > limits.SELF_CROSSINGS:
+            raise limits.damaged(f"an outline in it crosses itself over {limits.SELF_CROSSINGS:,} times")
 
 
 def _nest(rings: list[shapely.LinearRing]) -> tuple[list[shapely.Polygon], NDArray[np.int64]] | None:

@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 import zipfile
+import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -107,6 +108,8 @@ def _guarded(file: str, read: Callable[[], _Result]) -> _Result | Unreadable:
         raise SetupError(f"There is not enough memory to read {file}") from None
     except ImportError as error:
         raise SetupError(f"Cannot read {file}: {error}. Install zoneplate-cad again.") from None
+    except (zipfile.BadZipFile, zlib.error) as error:
+        return Unreadable(file, "unreadable", str(limits.damaged(f"it does not unpack ({error})")))
     except Exception as error:  # no parser lists what damaged bytes can make it raise
         reason = f"its reader stopped at something that makes no sense ({str(error)[:100]})"
         return Unreadable(file, "unreadable", str(limits.damaged(reason)))
@@ -130,7 +133,7 @@ def _read(source: _Source, chord_mm: float) -> list[Measured] | Measured | Board
         )
     if kind == "zip":
         return _read_zip(source, chord_mm)
-    if not kind and named == "STL":
+    if binary_stl or (not kind and named == "STL"):
         stl.check_binary_size(raw_head, source.size)
     elif not kind and not (
         named in ("Gerber", "drill") and re.search(rb"D0?[123]\*|T\d+C|\n[XY][-+\d]", head)
