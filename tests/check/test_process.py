@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.conftest import ROOT
 from tests.random_designs import KINDS, random_design
 from zoneplate_cad.check.measured import Drawing
 from zoneplate_cad.check.process import process_findings
 from zoneplate_cad.check.readers import read_files
+from zoneplate_cad.design.catalogue import profiles
 from zoneplate_cad.design.files import load_design
 from zoneplate_cad.export.formats import render
 from zoneplate_cad.geometry import lay_out
@@ -83,6 +85,21 @@ def test_a_broken_limit_is_found_from_the_design_and_its_remedy_works(keys, code
         assert code not in broken(design.replace(**change)), key
 
 
+def test_the_manual_gives_each_profiles_limits():
+    rows = {}
+    for page in ("printing.md", "boards.md"):
+        table = re.search(r"^\| Profile .*?\n\n", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S)[0]
+        (_, *keys), _, *body = (
+            re.split(r" *\| *", line.replace("`", ""))[1:-1] for line in table.strip().splitlines()
+        )
+        for name, *cells in body:
+            values = {
+                key: tuple(map(float, cell.split("×"))) for key, cell in zip(keys, cells, strict=True) if cell
+            }
+            rows[name] = {key: value if key == "bed" else value[0] for key, value in values.items()}
+    assert rows == {profile.name: profile.limits for profile in profiles()}
+
+
 def test_the_narrowest_ring_is_that_of_the_closed_form():
     design = load_design(**BOARD | {"fab_min_feature": 12, "diameter": 260})
     excess = np.arange(1, 9) * design.wavelength_mm / 2
@@ -109,8 +126,8 @@ def test_a_plate_may_lie_either_way_round_on_the_bed():
 
 
 def test_a_split_plate_is_judged_tile_by_tile(tmp_path):
-    design = load_design(**LENS | {"fab_bed": [120, 120], "fab_split": "auto"})
-    files = built(tmp_path, design, ["stl"])
+    design = load_design(**LENS | {"fab_bed": [120, 120], "fab_split": "auto", "fab_shrinkage": 1})
+    files = built(tmp_path, design, ["stl", "dxf"])
     assert not broken(design, files)
     assert "tile" in broken(design.replace(fab_bed=[80, 80]), files)["bed-size"].file
 
@@ -155,6 +172,12 @@ def test_a_sliver_that_a_mesh_keeps_at_its_rim_is_found(tmp_path):
     assert not broken(design, built(tmp_path, design, ["stl"]))
     kept = built(tmp_path, design.replace(fab_min_feature=0), ["stl"])
     assert "0.54 mm" in broken(design, kept)["sliver"].message
+
+
+def test_a_domes_facets_are_no_sliver(tmp_path):
+    keys = {"form": "dome", "diameter": 64, "focal_length": 40, "fab_xy_growth": 0.08, "fab_shrinkage": 1}
+    design = load_design(**SHELL | keys | {"mount_flange": 9, "fab_profile": "fdm"})
+    assert "sliver" not in broken(design, built(tmp_path, design, ["step"]))
 
 
 @pytest.mark.parametrize("kind", KINDS)

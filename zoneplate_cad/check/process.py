@@ -194,6 +194,8 @@ def _bed(ideal: Ideal, measured: Sequence[Solids | Drawing]) -> Iterator[Breach]
     elif design.mount.standoff:
         pieces.append((None, "The standoff, which is not split,", whole))
     for item in measured:
+        if isinstance(item, Drawing) and not is_board:  # A plan shows the whole plate, even a split one.
+            continue
         size = _plan_size(item)
         assembled = fab.split != "none" and (size > whole - design.tolerance.edge_mm - fab.fit_mm).all()
         if not assembled and size.max() < _WRONG_SIZE * whole.max():

@@ -149,11 +149,12 @@ def _copper_sliver(drawing: Drawing, least_mm: float) -> str | None:
 def _rim_sliver(ideal: Ideal, solids: Solids) -> str | None:
     design, fab = ideal.design, ideal.design.fab
     merges = ideal.axisymmetric and ideal.kept < len(ideal.edges) and not design.bands_mm
-    if not merges or design.construction not in ("grooved", "multi-dielectric"):
+    # A shell's mesh has corners at every radius, so they tell nothing.
+    if not merges or design.form or design.construction not in ("grooved", "multi-dielectric"):
         return None
     scale, reach = 1 - fab.shrinkage_percent / 100, design.tolerance.edge_mm + abs(fab.xy_growth_mm)
     radius, rim = float(ideal.edges.semi_x_mm[-1]), ideal.aperture.semi_x_mm
-    # A sliver has corners of its own all the way round, above a shell's foot and clear of the rim's.
+    # A sliver has corners of its own all the way round, above the base and clear of the rim's.
     reach = min(reach, rim - abs(fab.xy_growth_mm) - design.wavelength_mm / 500 - radius)
     sectors: set[int] = set()
     for body in solids.bodies:
