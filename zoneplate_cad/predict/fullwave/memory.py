@@ -28,7 +28,7 @@ def available_bytes() -> float:
             free.append(int(Path(name).read_text()) - psutil.Process().memory_info().rss)
         except (OSError, ValueError):
             continue
-    return min(free)
+    return max(min(free), 0)
 
 
 def fits(grid: Grid) -> bool:

@@ -18,7 +18,7 @@ from zoneplate_cad.predict.result import Cut, Prediction, decibels, mean_beamwid
 
 DEFAULT_RESOLUTION = 16.0
 _RESOLUTIONS = (4, 200)
-_REFINEMENT = 1.5
+REFINEMENT = 1.5
 # What the absorbing layers leave, which two grids share and their difference cannot show.
 _ERROR_FLOOR_DB = 0.02
 _GOOD_ENOUGH_DB = 0.15
@@ -38,13 +38,13 @@ def predict_full_wave(
     scene = scene_of(layout)
     solution, error_db = solve(scene, cells), None
     if estimate_error:
-        error_db = _error_db(solution, solve(scene, cells / _REFINEMENT))
+        error_db = error_estimate_db(solution, solve(scene, cells / REFINEMENT))
         while resolution is None and error_db > _GOOD_ENOUGH_DB:
-            grid = fitted_grid(scene.rings, cells * _REFINEMENT)
+            grid = fitted_grid(scene.rings, cells * REFINEMENT)
             if grid.unknowns > _MOST_UNKNOWNS_UNASKED or not memory.fits(grid):
                 break
             finer = Solution(scene, grid)
-            solution, cells, error_db = finer, cells * _REFINEMENT, _error_db(finer, solution)
+            solution, cells, error_db = finer, cells * REFINEMENT, error_estimate_db(finer, solution)
 
     cuts = _cuts(solution, layout)
     return Prediction(
@@ -86,10 +86,10 @@ def checked_resolution(value: object) -> float:
     return cells
 
 
-def _error_db(fine: Solution, coarse: Solution) -> float:
+def error_estimate_db(fine: Solution, coarse: Solution) -> float:
     """As if the error fell only in proportion to the cell, which it does at metal edges and slopes."""
     change = decibels([fine.gain, fine.focal_gain]) - decibels([coarse.gain, coarse.focal_gain])
-    return float(abs(change).max()) / (_REFINEMENT - 1) + _ERROR_FLOOR_DB
+    return float(abs(change).max()) / (REFINEMENT - 1) + _ERROR_FLOOR_DB
 
 
 def _cuts(solution: Solution, layout: Layout) -> tuple[Cut, ...]:

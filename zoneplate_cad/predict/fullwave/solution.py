@@ -17,6 +17,7 @@ from zoneplate_cad.predict.fullwave.system import Equations
 _ON_AXIS = np.zeros(1)
 _ANGLES_AT_ONCE = 256
 _PARAXIAL_RADII = 12
+_DECAYED_NEPERS, _LEAST_GAP = 8, 0.5
 
 
 class Solution:
@@ -43,25 +44,26 @@ class Solution:
 
         With a second focus it is taken on the sphere through that focus.
         """
-        distance = self.scene.image_distance
+        distance, cosines = self.scene.image_distance, np.cos(angles)
+        feed_weight = complex(_direct_path(self.scene))
         if distance is None:
-            field = self._far_field(angles, self.currents, 1)
+            field = self._far_field(cosines, self.currents, feed_weight)
         elif distance < _PARAXIAL_RADII * self.grid.r.lines[-1]:
-            field = self._near_field(angles, distance)
+            field = self._near_field(angles, distance, feed_weight)
         else:
             r, z, _ = self.grid.places
-            feed = self._focusing(_ON_AXIS, np.array([self.scene.feed_z]), distance)[0]
-            field = self._far_field(angles, self.currents * self._focusing(r, z, distance), feed)
+            feed_weight *= self._focusing(_ON_AXIS, np.array([self.scene.feed_z]), distance)[0]
+            field = self._far_field(cosines, self.currents * self._focusing(r, z, distance), feed_weight)
         return 4 * math.pi * abs(field) ** 2 / self.scene.feed.total_power
 
-    def _far_field(self, angles: Reals, currents: Complexes, feed_weight: complex) -> Complexes:
-        """R·exp(−ikR)·E of the currents and the feed."""
+    def _far_field(self, cosines: Reals | Complexes, currents: Complexes, feed_weight: complex) -> Complexes:
+        """R·exp(−ikR)·E of the currents and the feed, at these cosines of the angle from the beam."""
         scene = self.scene
-        from_z = angles if scene.beam > 0 else math.pi - angles
-        batches = np.array_split(from_z, math.ceil(len(angles) / _ANGLES_AT_ONCE))
+        from_z = scene.beam * cosines
+        batches = np.array_split(from_z, math.ceil(len(from_z) / _ANGLES_AT_ONCE))
         field = np.hstack([waves.far_field(self.grid, currents, batch) for batch in batches])
-        cosine = np.cos(from_z)
-        field += feed_weight * scene.feed.amplitude(cosine) * np.exp(-1j * WAVENUMBER * scene.feed_z * cosine)
+        if feed_weight:
+            field += feed_weight * waves.feed_far_field(scene, from_z)
         field[0] *= scene.beam  # the unit vector θ̂ is −x̂ at the far pole
         return field
 
@@ -71,19 +73,33 @@ class Solution:
         way = np.hypot(r, along)
         return distance / way * np.exp(1j * WAVENUMBER * (way - along))
 
-    def _near_field(self, angles: Reals, distance: float) -> Complexes:
+    def _near_field(self, angles: Reals, distance: float, feed_weight: complex) -> Complexes:
         """distance·E_x, from the plane waves that the far field stands for. Valid beyond the plate."""
         scene = self.scene
         reach = distance + abs(scene.plate_z - scene.feed_z) + self.grid.r.lines[-1]
-        points, weights = special.roots_legendre(64 + math.ceil(WAVENUMBER * reach))
-        slant = (points + 1) * math.pi / 4
-        e_plane, h_plane = self._far_field(slant, self.currents, 1)
-        cosine, sine = np.cos(slant), np.sin(slant)
-        j0, _, j2 = waves.bessels(WAVENUMBER * distance * np.outer(np.sin(angles), sine))
         depth = scene.beam * scene.plate_z + distance * np.cos(angles)
-        travel = np.exp(1j * WAVENUMBER * np.outer(depth, cosine)) * sine * weights * math.pi / 4
+        cosine, weights = _plane_waves(reach, depth.min() - (scene.beam * self.grid.z.lines).max())
+        e_plane, h_plane = self._far_field(cosine, self.currents, feed_weight)
+        j0, _, j2 = waves.bessels(WAVENUMBER * distance * np.outer(np.sin(angles), waves.sines(cosine)))
+        travel = np.exp(1j * WAVENUMBER * np.outer(depth, cosine)) * weights
         even, odd = (travel * j0) @ (e_plane * cosine + h_plane), (travel * j2) @ (e_plane * cosine - h_plane)
         return 0.5j * WAVENUMBER * distance * np.array([even - odd, even + odd])
+
+
+def _plane_waves(reach: float, gap: float) -> tuple[Complexes, Complexes]:
+    """Cosines and weights for ∫ sin θ dθ, over travelling waves and the evanescent ones that cross a gap.
+
+    Without the latter the sum would end abruptly at grazing, and ring at any distance.
+    """
+    points, weights = special.roots_legendre(64 + math.ceil(WAVENUMBER * reach))
+    slant = (points + 1) * math.pi / 4
+    travelling = np.cos(slant), np.sin(slant) * weights * math.pi / 4
+    fastest = _DECAYED_NEPERS / (WAVENUMBER * max(gap, _LEAST_GAP))
+    points, weights = special.roots_legendre(
+        32 + math.ceil(WAVENUMBER * reach * (math.hypot(1, fastest) - 1))
+    )
+    evanescent = 0.5j * fastest * (points + 1), -0.5j * fastest * weights
+    return np.append(travelling[0], evanescent[0]), np.append(travelling[1], evanescent[1])
 
 
 def direct_field(scene: Scene) -> complex:
@@ -91,8 +107,7 @@ def direct_field(scene: Scene) -> complex:
     if not _direct_path(scene):
         return 0
     if scene.image_distance is None:
-        phase = np.exp(-1j * WAVENUMBER * scene.beam * scene.feed_z)
-        return complex(scene.feed.amplitude(scene.beam) * phase)
+        return complex(waves.feed_far_field(scene, np.array([scene.beam]))[0])
     image_z = np.array([scene.plate_z + scene.beam * scene.image_distance])
     return complex(scene.image_distance * waves.feed_field(scene, _ON_AXIS, image_z)[0][0])
 

@@ -31,6 +31,11 @@ def feed_field(scene: Scene, r: Reals, z: Reals) -> Components:
     return wave * (e_r + magnetic * along), wave * (e_z - magnetic * r), wave * (e_around + magnetic * along)
 
 
+def feed_far_field(scene: Scene, cosine: Reals | Complexes) -> Complexes:
+    """The feed's pattern, phased from the origin as `far_field` is."""
+    return (1 + cosine) / 2 * np.exp(scene.feed.kb * (cosine - 1) - 1j * WAVENUMBER * scene.feed_z * cosine)
+
+
 def dipole_field(dipole_z: float, r: Reals, z: Reals) -> Components:
     """The field of a dipole along x on the axis, which far away is exp(ikR)/R broadside."""
     along = z - dipole_z + 0j
@@ -73,9 +78,12 @@ def reaction(currents: Complexes, wave: Complexes) -> complex:
     return REACTION * complex(currents @ wave)
 
 
-def far_field(grid: Grid, currents: Complexes, angles: Reals) -> tuple[Complexes, Complexes]:
-    """R·exp(−ikR)·E of the currents in the E plane and in the H plane, at angles from +z in radians."""
-    cosine, sine = np.cos(angles), np.sin(angles)
+def far_field(grid: Grid, currents: Complexes, cosine: Reals | Complexes) -> tuple[Complexes, Complexes]:
+    """R·exp(−ikR)·E of the currents in the E plane and in the H plane, by the cosine of the angle from +z.
+
+    An imaginary cosine gives the amplitude of an evanescent wave.
+    """
+    sine = sines(cosine)
     (r_middles, _), (r_lines, _), _ = grid.part_places
     j_r, j_z, j_u = (
         np.exp(-1j * WAVENUMBER * np.outer(cosine, z)) @ part.T
@@ -87,6 +95,10 @@ def far_field(grid: Grid, currents: Complexes, angles: Reals) -> tuple[Complexes
     e_plane += cosine * ((j_u * (j0 + j2)) @ r_lines) + 2j * sine * (j_z * j1).sum(axis=1)
     h_plane += (j_u * (j0 - j2)) @ r_lines
     return REACTION * e_plane, REACTION * h_plane
+
+
+def sines(cosine: Reals | Complexes) -> Reals:
+    return np.sqrt(1 - (cosine * cosine).real)
 
 
 def bessels(x: Reals) -> tuple[Reals, Reals, Reals]:

@@ -60,11 +60,11 @@ class Filling:
         below_far, self._far_rates = _below(profile.far, grid.z.lines)
         # A band's share of each column, and the solid share of each row within a band.
         self._shares = np.diff(below_edges, axis=0, prepend=0).T
-        solid = below_far - below_near
+        solid = (below_far - below_near).astype(complex)
         # ε − 1 along a face and across it, and 1/ε − 1 for the mean across the walls.
-        self._along: Complexes = self._contrast * solid
-        self._across: Complexes = 1 / (1 + self._inverse_contrast * solid) - 1
-        self._inverse: Complexes = 1 / (1 + self._along) - 1
+        self._along = self._contrast * solid
+        self._across = 1 / (1 + self._inverse_contrast * solid) - 1
+        self._inverse = 1 / (1 + self._along) - 1
         radial = 1 / (1 + self._shares @ self._inverse) - 1
         self.medium = Medium(radial, self._shares @ self._across, self._shares @ self._along)
 
