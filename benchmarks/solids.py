@@ -1,17 +1,22 @@
-"""STEP and STL against the plain way in cadquery: fusing one band after another. Imports are left out."""
+"""STEP and STL against the plain way in cadquery, fusing one band after another; and a plate of holes.
+
+Imports are left out.
+"""
 
 from __future__ import annotations
 
 import math
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import cadquery
 
 from benchmarks.ratio import Ratio, best_seconds
+from zoneplate_cad import build
 from zoneplate_cad.design.files import load_design
-from zoneplate_cad.export.formats import choose_formats, render
+from zoneplate_cad.export.formats import FORMATS, choose_formats, render
 from zoneplate_cad.geometry import lay_out
 from zoneplate_cad.geometry.layout import Layout
 from zoneplate_cad.geometry.shapes import Ellipse
@@ -25,6 +30,7 @@ def run() -> Iterator[Ratio]:
     yield _compare("STEP and STL of a {}-band lens: times faster than a union", round_lens, "step,stl", 30)
     offset_lens = lay_out(load_design(**_LENS, focal_length=150, diameter=200, offset_angle=30))
     yield _compare("STEP of a {}-band offset lens: times faster than fusing", offset_lens, "step", 15)
+    yield _perforated()
 
 
 def fused(layout: Layout) -> cadquery.Workplane:
@@ -51,6 +57,21 @@ def fused(layout: Layout) -> cadquery.Workplane:
         lens, inner = lens.union(ring) if lens else ring, edge
     assert lens is not None
     return lens
+
+
+def _perforated() -> Ratio:
+    """A drilled laminate is the one plate that has every format."""
+    keys = {"frequency": 24, "focal_length": 150, "diameter": 184, "material": "FR-4"}
+    design = load_design(name="plate", type="half-wave", construction="perforated", **keys)
+    with tempfile.TemporaryDirectory() as folder:
+        wall, cpu = time.perf_counter(), time.process_time()
+        result = build(design, folder, formats=FORMATS)
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    holes = len(result.layout.holes)
+    if not result.ok or holes < 5000:
+        raise RuntimeError(f"The plate has {holes} holes, and these findings: {result.check.findings}")
+    name = f"Building and checking {holes} holes in every format, over two minutes"
+    return Ratio(name, wall / 120, f"{wall:.1f} s, of which {cpu:.1f} s on the processor", at_most=1)
 
 
 def _compare(name: str, layout: Layout, formats: str, at_least: float) -> Ratio:
