@@ -12,7 +12,7 @@ def codes(result):
 
 
 def assert_passes(result):
-    assert errors(result) == []
+    assert result.ok, errors(result)
     assert result.max_error_mm is not None
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from zoneplate_cad.check.artwork import Artwork, drawn_lines
 from zoneplate_cad.check.ideal import Ideal
 from zoneplate_cad.check.measured import Drawing
-from zoneplate_cad.check.pose import Pose, plan_poses
+from zoneplate_cad.check.pose import MOST_POSES, Pose, plan_poses
 from zoneplate_cad.check.verdict import Verdict, listed, name_ending, sentence
 from zoneplate_cad.design.model import Design
 
@@ -85,7 +85,7 @@ def _candidates(drawing: Drawing, boards: list[Artwork]) -> Iterator[tuple[Artwo
     yield from ((board, Pose()) for board in boards)
     walls = drawn_lines(drawing)
     for board in boards:
-        yield from ((board, pose) for pose in plan_poses(walls, board.landmarks))
+        yield from ((board, pose) for pose in plan_poses(walls, board.landmarks)[:MOST_POSES])
 
 
 def _likeliest(drawing: Drawing, tried: list[tuple[Artwork, Pose]]) -> tuple[Artwork, Pose]:

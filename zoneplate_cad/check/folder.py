@@ -18,6 +18,8 @@ from zoneplate_cad.errors import InputError, shown
 
 _NEWEST_VERSION = 1
 _MEASURED = ("step", "stl", "3mf", "dxf", "gerber", "svg", "drill")
+# Not .svg: the assembly drawing of tiles is one.
+_PART_SUFFIXES = (".step", ".stl", ".3mf", ".dxf", ".zip", ".drl")
 _OTHERWISE = "Build it again, or name the design and the files: zoneplate check DESIGN FILE..."
 
 
@@ -37,7 +39,7 @@ def check_listed(design: Design, folder: str | Path, files: Sequence[tuple[str, 
         path = Path(folder) / name
         if not path.is_file():
             others.append(_failure(name, "file-missing", "The manifest lists this file, and it is missing."))
-        elif format in _MEASURED:
+        elif format in _MEASURED or path.suffix in _PART_SUFFIXES:
             parts.append(path)
         elif name == "zones.csv":
             try:
@@ -71,7 +73,7 @@ def _listed(folder: Path) -> list[tuple[str, str]]:
                 f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad."
             )
         files = [(entry["path"], entry["format"]) for entry in manifest["files"]]
-    except (json.JSONDecodeError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
     for name, format in files:
         if not isinstance(name, str) or not isinstance(format, str):

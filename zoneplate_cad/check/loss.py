@@ -8,7 +8,7 @@ import numpy as np
 
 from zoneplate_cad.check.specimens import Specimen
 from zoneplate_cad.check.survey import Pardon, probe
-from zoneplate_cad.check.target import Target
+from zoneplate_cad.check.target import NO_CURVE, Target
 
 _POINTS = 20_000
 _MOST_DB = 40.0
@@ -19,6 +19,8 @@ def gain_loss_db(specimen: Specimen, target: Target, pardon: Pardon | None = Non
     ideal, design = target.ideal, target.ideal.design
     x, y = target.limit.scatter(_POINTS)
     found, steps = probe(specimen, target, x, y, pardon), ideal.paths.steps(x, y)
+    # A wrong band is wrong up to its edges, though no point so near an edge can fail a file.
+    counted = found.wrong | (target.locate(x, y).curve != NO_CURVE)
     wanted, solid = ~np.isnan(found.ideal_top_mm), found.filled_mm > 0
     turn = math.tau / design.levels
     right = np.exp(-1j * turn * (0 * steps if design.bands_mm else steps % 1))
@@ -37,11 +39,11 @@ def gain_loss_db(specimen: Specimen, target: Target, pardon: Pardon | None = Non
             delay = np.nan_to_num(found.ideal_top_mm) - np.nan_to_num(found.top_mm)
         else:
             delay = found.filled_mm - np.nan_to_num(found.ideal_top_mm - found.ideal_bottom_mm)
-        delay = delay * found.wrong
+        delay = delay * counted
         if target.holes.pitch_mm:  # the wave sees the mean over many holes
             band = ideal.edges.band(x, y)
             delay = np.bincount(band, delay)[band] / np.bincount(band)[band]
         made = right * np.exp(-1j * np.radians(target.deg_per_mm) * delay)
-    made = made if target.holes.pitch_mm else np.where(found.wrong, made, right)
+    made = made if target.holes.pitch_mm else np.where(counted, made, right)
     ratio = abs(made.sum()) / max(abs(right.sum()), 1e-9)
     return min(max(-20 * math.log10(max(ratio, 1e-9)), 0.0), _MOST_DB)

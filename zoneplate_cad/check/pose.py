@@ -16,7 +16,8 @@ from zoneplate_cad.check.survey import height_errors
 from zoneplate_cad.check.target import NO_CURVE, Target
 
 _SAMPLE = 1500
-_MOST_POSES = 4
+MOST_POSES = 4
+"""How many of the likeliest poses are worth a survey."""
 _CONVINCING = 0.5
 _SIGNED = (
     np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
@@ -89,7 +90,7 @@ class Pose:
             said.append(f"is turned by {np.degrees(np.arctan2(self.turn[0, 1], self.turn[0, 0])) % 360:.0f}°")
         origin = (-self.shift_mm @ self.turn / self.scale)[: 2 if flat else 3]
         if np.abs(origin).max() > tolerance_mm / 20:
-            said.append(f"has its origin at ({', '.join(f'{round(v, 3) + 0.0:g}' for v in origin)}) mm")
+            said.append(f"has its origin at ({', '.join(f'{round(v, 2) + 0.0:g}' for v in origin)}) mm")
         return " and ".join(said) or None
 
 
@@ -129,7 +130,7 @@ def plan_poses(walls: Walls, targets: Sequence[Target]) -> list[Pose]:
     for score, pose in sorted(scored, key=lambda pair: -round(pair[0] - best, 2)):
         if score >= best - 0.1 and not any(np.array_equal(pose.turn, other.turn) for other in chosen):
             chosen.append(pose)
-    return chosen[:_MOST_POSES]
+    return chosen
 
 
 def solid_poses(surface: Surface, targets: Sequence[Target]) -> list[Pose]:
@@ -152,7 +153,7 @@ def solid_poses(surface: Surface, targets: Sequence[Target]) -> list[Pose]:
     best = max(score for score, _ in scored)
     # Scores are rounded, so that among poses that fit alike the simplest stays first.
     scored.sort(key=lambda pair: -round((pair[0] - best) * 25))
-    return [pose for _, pose in scored[:_MOST_POSES]]
+    return [pose for _, pose in scored[:MOST_POSES]]
 
 
 def _axis_turn(surface: Surface) -> Floats:

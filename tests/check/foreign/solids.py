@@ -46,12 +46,15 @@ def shapes(plate):
         return sketch.circle(a) if a == b else sketch.ellipse(a, b)
 
     def prism(ring):
-        def disc(curve):
-            sketch = cadquery.Workplane().workplane(offset=ring.bottom * up)
-            return draw(sketch, curve).extrude((ring.top - ring.bottom) * up).val()
+        def face(outer, inner=None):
+            outer, *inner = (draw(cadquery.Workplane(), curve).val() for curve in (outer, inner) if curve)
+            return cadquery.Face.makeFromWires(outer, inner)
 
-        solid = disc(ring.outer).cut(disc(ring.inner)) if ring.inner else disc(ring.outer)
-        return solid.intersect(disc(plate.rim)) if plate.crosses_rim(ring) else solid
+        plan = face(ring.outer, ring.inner)
+        plan = plan.intersect(face(plate.rim)) if plate.crosses_rim(ring) else plan
+        rise = cadquery.Vector(0, 0, (ring.top - ring.bottom) * up)
+        pieces = [cadquery.Solid.extrudeLinear(piece, rise) for piece in plan.Faces()]
+        return cadquery.Compound.makeCompound(pieces).translate((0, 0, ring.bottom * up))
 
     bodies = {name: reduce(lambda a, b: a.fuse(b), map(prism, rings)) for name, rings in plate.bodies.items()}
     if plate.cut:
