@@ -11,7 +11,17 @@ import numpy as np
 from zoneplate_cad.check.curves import Floats, Indices, Mask
 from zoneplate_cad.check.ideal import normal_index
 from zoneplate_cad.check.specimens import Specimen, Walls
-from zoneplate_cad.check.survey import IN_BAND, IN_HOLE, Pardon, Probes, Survey, fault_sizes, probe
+from zoneplate_cad.check.survey import (
+    IN_BAND,
+    IN_HOLE,
+    POINTS_BESIDE,
+    Pardon,
+    Probes,
+    Survey,
+    fault_sizes,
+    points_beside,
+    probe,
+)
 from zoneplate_cad.check.target import NO_CURVE, Target
 from zoneplate_cad.check.verdict import Cause, listed
 
@@ -41,7 +51,7 @@ def causes(specimen: Specimen, result: Survey, pardon: Pardon | None = None) -> 
     if not in_zones.any():
         return found
     faults = faults.pick(in_zones)
-    walls = list(wall_causes(specimen.walls, Walls.joined(result.strays), target)) if not pardon else []
+    walls = list(wall_causes(specimen.walls, _wrong_walls(specimen, result), target)) if not pardon else []
     whole = list(_lattice(faults, target)) if target.holes.pitch_mm else []
     whole = whole or list(_band_causes(_census(specimen, target, pardon), target))
     if walls:  # an edge that has passed the middle of a band looks like a missing ring, too
@@ -53,6 +63,16 @@ def where(x: float, y: float) -> str:
     return (
         f"at azimuth {round(math.degrees(math.atan2(y, x))) % 360}°, {math.hypot(x, y):.1f} mm from the axis"
     )
+
+
+def _wrong_walls(specimen: Specimen, result: Survey) -> Walls:
+    """The strays, less a shell's foot and others by the rim that stand where the rim rule allows."""
+    strays, target = Walls.joined(result.strays), result.target
+    strays = strays.pick(strays.lengths_mm > 0)
+    keep = target.limit.distance_mm(*strays.at(0.5)) < -target.strip_mm
+    beside = probe(specimen, target, *points_beside(strays.pick(~keep), target))
+    keep[~keep] = beside.wrong.reshape(POINTS_BESIDE, -1).any(axis=0)
+    return strays.pick(keep)
 
 
 def wall_causes(walls: Walls, strays: Walls, target: Target) -> Iterator[Cause]:
@@ -295,7 +315,8 @@ def _local(faults: Probes, target: Target) -> Cause:
         return "shape", f"The part does not match the design, and no simple cause fits. It is worst {place}."
     missing = np.nan_to_num(faults.ideal_top_mm - faults.ideal_bottom_mm)[worst] - faults.filled_mm[worst]
     size = "" if target.drawn else f" {abs(missing):.2f} mm"
-    if abs(missing) <= target.height_tolerance_mm:
+    bare = np.isnan(faults.top_mm[worst]) != np.isnan(faults.ideal_top_mm[worst])
+    if abs(missing) <= target.height_tolerance_mm and not bare:
         return "height", f"The surface is {mm[worst]:.2f} mm off {place}."
     if missing > 0:
         return "notch", f"There is a notch or void{size and size + ' deep'} {place}."

@@ -65,16 +65,15 @@ def _listed(folder: Path) -> list[tuple[str, str]]:
     try:
         manifest = json.loads(read_text(path))
         version = manifest["format_version"]
-        if type(version) is not int or version < 1:
-            raise damaged
-        if version > _NEWEST_VERSION:
-            known = f"this release knows only {_NEWEST_VERSION}"
-            raise InputError(
-                f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad."
-            )
-        files = [(entry["path"], entry["format"]) for entry in manifest["files"]]
+        newer = type(version) is int and version > _NEWEST_VERSION
+        files = [] if newer else [(entry["path"], entry["format"]) for entry in manifest["files"]]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
+    if newer:
+        known = f"this release knows only {_NEWEST_VERSION}"
+        raise InputError(f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad.")
+    if type(version) is not int or version < 1:
+        raise damaged
     for name, format in files:
         if not isinstance(name, str) or not isinstance(format, str):
             raise damaged

@@ -20,6 +20,7 @@ from zoneplate_cad.check.target import FIRST_HOLE, LIMIT, NO_CURVE, Target
 
 _BATCH = 200_000
 _FIRST_PROBES = 6000
+POINTS_BESIDE = 6
 IN_BAND, IN_FLANGE, IN_HOLE, OUTSIDE = range(4)
 
 
@@ -75,7 +76,7 @@ class Survey:
 
 def survey(specimen: Specimen, target: Target, pardon: Pardon | None = None) -> Survey:
     result = Survey(target)
-    suspects = [_beside(scan_walls(specimen.walls, result), target)]
+    suspects = [points_beside(scan_walls(specimen.walls, result), target)]
     if isinstance(specimen, Surface):
         suspects += _scan_faces(specimen.faces, result)
     x, y = np.concatenate(suspects, axis=1)
@@ -137,7 +138,7 @@ def _judge_bores(seen: Indices, mean_radius_mm: Floats, result: Survey) -> None:
         result.hole_fault = int(bad.sum()), 2 * float(error.max())
 
 
-def _beside(walls: Walls, target: Target) -> tuple[Floats, Floats]:
+def points_beside(walls: Walls, target: Target) -> tuple[Floats, Floats]:
     """Points just either side of walls, at the middle and near the ends."""
     walls = walls.pick(walls.lengths_mm > 0)
     scale = min(target.edge_tolerance_mm / 100, 5e-4) / walls.lengths_mm

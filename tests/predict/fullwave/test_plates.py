@@ -14,8 +14,9 @@ from zoneplate_cad.predict.fullwave import predict_full_wave
 MEEP = json.loads(Path(__file__).with_name("meep.json").read_text(encoding="utf-8"))
 SMALL = {"wavelength": 10, "diameter": 80, "focal_length": 60}
 LENS = SMALL | {"type": "quarter-wave", "permittivity": 2.7}
-# Thin and weak enough for the thin-screen model to hold.
-SCREEN = {"type": "binary", "wavelength": 10, "diameter": 160, "permittivity": 2, "thickness": 0.1}
+# The thin-screen model holds for a thin board whose zones are wavelengths wide, with little spillover.
+SCREEN = {"type": "binary", "wavelength": 10, "permittivity": 2, "thickness": 0.1}
+SCREEN |= {"diameter": 400, "focal_length": 1000, "feed.edge_taper": 20}
 
 
 def solved(keys, resolution=8, **more):
@@ -53,15 +54,15 @@ def test_a_shell_comes_within_3_5_db_of_the_flat_lens(shell):
     "keys",
     [
         {},
-        {"image_distance": 300},
+        {"image_distance": 2000},
         {"type": "half-wave", "mode": "reflector", "thickness": 1.77},
-        {"type": "half-wave", "mode": "reflector", "thickness": 1.77, "image_distance": 160},
+        {"type": "half-wave", "mode": "reflector", "thickness": 1.77, "image_distance": 1000},
         {"type": "stacked-3d", "form": "multilayer", "mode": "reflector", "thickness": 0.9},
     ],
     ids=["screen", "two foci", "reflector", "reflector that images its feed", "stacked reflector"],
 )
 def test_a_thin_board_agrees_with_the_thin_screen_model(keys):
-    design = SCREEN | {"focal_length": 160} | keys
+    design = SCREEN | keys
     ours, thin = solved(design, 6), predict_gain(design)
     assert ours.gain_dbi == pytest.approx(thin.gain_dbi, abs=0.7)
     assert ours.beamwidth_deg == pytest.approx(thin.beamwidth_deg, rel=0.1)
@@ -70,9 +71,11 @@ def test_a_thin_board_agrees_with_the_thin_screen_model(keys):
 
 
 def test_a_perforated_plate_is_solved_as_rings_and_says_so():
-    keys = LENS | {"construction": "perforated", "focal_length": 160, "fab.profile": "sla"}
-    ours = solved(keys)
-    assert ours.gain_dbi == pytest.approx(predict_gain(keys).gain_dbi, abs=1)
+    design = load_design(LENS | {"construction": "perforated", "fab.profile": "sla"})
+    values = [band.material.permittivity for band in lay_out(design).bands[:4]]
+    rings = SMALL | {"type": "quarter-wave", "permittivities": values, "thickness": design.thickness_mm}
+    ours = solved(design)
+    assert ours.gain_dbi == pytest.approx(solved(rings).gain_dbi, abs=1e-3)
     assert any("holes are not modelled" in note for note in ours.notes)
 
 

@@ -60,7 +60,7 @@ class Solution:
         """R·exp(−ikR)·E of the currents and the feed, at these cosines of the angle from the beam."""
         scene = self.scene
         from_z = scene.beam * cosines
-        batches = np.array_split(from_z, math.ceil(len(from_z) / _ANGLES_AT_ONCE))
+        batches = (from_z[i : i + _ANGLES_AT_ONCE] for i in range(0, len(from_z), _ANGLES_AT_ONCE))
         field = np.hstack([waves.far_field(self.grid, currents, batch) for batch in batches])
         if feed_weight:
             field += feed_weight * waves.feed_far_field(scene, from_z)

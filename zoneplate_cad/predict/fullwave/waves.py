@@ -33,7 +33,8 @@ def feed_field(scene: Scene, r: Reals, z: Reals) -> Components:
 
 def feed_far_field(scene: Scene, cosine: Reals | Complexes) -> Complexes:
     """The feed's pattern, phased from the origin as `far_field` is."""
-    return (1 + cosine) / 2 * np.exp(scene.feed.kb * (cosine - 1) - 1j * WAVENUMBER * scene.feed_z * cosine)
+    exponent = scene.feed.kb * (cosine - 1) - 1j * WAVENUMBER * scene.feed_z * cosine
+    return np.asarray((1 + cosine) / 2 * np.exp(exponent), dtype=complex)
 
 
 def dipole_field(dipole_z: float, r: Reals, z: Reals) -> Components:
