@@ -3,6 +3,7 @@
 import cmath
 import math
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def check(name, meshes, folder):
 def spot(name):
     """A body, and a point well inside it in the second band or the first after it that has material."""
     _, meshes, bands = sample(name)
-    for inner, band in zip(bands, bands[1:], strict=False):
+    for inner, band in pairwise(bands):
         radius = (inner.edge.semi_y_mm + band.edge.semi_y_mm) / 2
         for turn in np.arange(1.9, 2.4, 0.01):
             point = cmath.rect(radius, turn) + (inner.edge.center_x_mm + band.edge.center_x_mm) / 2
@@ -92,9 +93,10 @@ def test_it_passes_turned_on_its_side_and_moved(name, tmp_path):
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_a_closed_void_fails(name, tmp_path):
-    body, point, top = spot(name)
+    body, point, _ = spot(name)
     if "copper" in body:  # a foil is thinner than the tolerance, so the void goes into its core
-        body, point = body.replace("copper-top", "core"), point - (0, 0, 0.3)
+        body = body.replace("copper-top", "core")
+        point[2] = sample(name).meshes[body].bounds[:, 2].mean()
     result = check(name, changed(name, body, lambda solid: solid - cube(point, (0.3,) * 3)), tmp_path)
     assert_fails(result, "void: .*void 0.30 mm tall")
 
