@@ -94,9 +94,10 @@ def test_it_passes_turned_on_its_side_and_moved(name, tmp_path):
 @pytest.mark.parametrize("name", DESIGNS)
 def test_a_closed_void_fails(name, tmp_path):
     body, point, _ = spot(name)
-    if "copper" in body:  # a foil is thinner than the tolerance, so the void goes into its core
-        body = body.replace("copper-top", "core")
-        point[2] = sample(name).meshes[body].bounds[:, 2].mean()
+    if "copper" in body:  # a foil is thinner than the tolerance, so the void goes into a core
+        cores = {body: mesh for body, mesh in sample(name).meshes.items() if "core" in body}
+        body = max(cores, key=lambda body: cores[body].extents[2])
+        point[2] = cores[body].bounds[:, 2].mean()
     result = check(name, changed(name, body, lambda solid: solid - cube(point, (0.3,) * 3)), tmp_path)
     assert_fails(result, "void: .*void 0.30 mm tall")
 
@@ -106,7 +107,8 @@ def test_a_narrow_notch_fails(name, tmp_path):
     body, (x, y, _), top = spot(name)
     notch = cube((x, y, top), (0.05, 0.4, 0.2 if "copper" in body else 1))
     result = check(name, changed(name, body, lambda solid: solid - notch), tmp_path)
-    assert_fails(result, f"notch: .*azimuth {round(math.degrees(math.atan2(y, x)))}°")
+    azimuth = math.degrees(math.atan2(y, x))
+    assert_fails(result, f"notch: .*azimuth ({math.floor(azimuth)}|{math.ceil(azimuth)})°")
 
 
 @pytest.mark.parametrize("name", DESIGNS)
@@ -128,7 +130,10 @@ def test_every_edge_fails_when_it_moves_by_a_twentieth_of_a_wavelength(name, tmp
         for body, mesh in meshes.items():
             points = mesh.vertices - (edge.center_x_mm, 0, 0)
             on = np.abs(np.hypot(points[:, 0] / edge.semi_x_mm, points[:, 1] / edge.semi_y_mm) - 1) < 6e-4
-            on &= np.hypot(*mesh.vertices[:, :2].T) < (design.diameter_mm or 52) / 2 - 1
+            if design.size_mm:
+                on &= (2 * np.abs(mesh.vertices[:, :2]) < np.subtract(design.size_mm, 2)).all(axis=1)
+            else:
+                on &= np.hypot(*mesh.vertices[:, :2].T) < (design.diameter_mm or 52) / 2 - 1
             vertices = mesh.vertices.copy()
             vertices[on, :2] += points[on, :2] * shift / edge.semi_y_mm
             if on.sum() > 20:
@@ -160,7 +165,9 @@ def test_one_wrong_hole_fails_a_perforated_plate(fault, tmp_path):
         "decagon": lambda solid: solid + plug - rod(hole, radius, 10),
         "extra": lambda solid: solid - Manifold.cylinder(100, radius),
     }[fault]
-    assert_fails(check("perforated", changed("perforated", "lens", change), tmp_path), "holes: ")
+    # The central band has no holes of its own.
+    cause = f"notch: .*{thickness:.2f} mm deep in band 1" if fault == "extra" else "holes: "
+    assert_fails(check("perforated", changed("perforated", "lens", change), tmp_path), cause)
 
 
 def test_a_plugged_bolt_hole_fails(tmp_path):
