@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from zoneplate_cad.cli import terminal
-from zoneplate_cad.cli.design_flags import add_design, design_from
+from zoneplate_cad.cli.design_flags import add_design, design_from, flagged_keys
 from zoneplate_cad.design.files import design_to_toml
 from zoneplate_cad.errors import InputError, SetupError
 from zoneplate_cad.files import write_file
@@ -39,6 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     design, output = design_from(options), Path(options.output)
     _require_writable(output)
+    if "name" not in flagged_keys(options):  # or its build would replace the given lens's
+        design = design.replace(name=output.stem)
     from zoneplate_cad.predict.tuning import DEFAULT_SOLVES, tune_lens
 
     solves = DEFAULT_SOLVES if options.solves is None else options.solves

@@ -27,6 +27,7 @@ def test_the_tuned_file_builds_checks_and_predicts_the_reported_gain(zoneplate, 
     report = tuned.json
     assert tuned.status == 0
     assert "/40]" in tuned.err
+    assert load_design("tuned.toml").name == "tuned"
     assert report["solves"] <= 40
     assert report["gain_after_dbi"] > report["gain_before_dbi"] + 0.5
     assert report["gain_before_dbi"] == pytest.approx(full_wave_dbi(LENS), abs=1e-6)
