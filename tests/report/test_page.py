@@ -62,6 +62,29 @@ def test_each_predicted_figure_names_its_method_and_none_claims_a_measurement():
     assert "flatters deep grooves" in words(document)
 
 
+def test_a_tuned_lens_is_reported_by_the_full_wave_solver():
+    bands = [[9, 8], [11, 2], [13, 9], [20, 4], [26, 7]]
+    design = load_design(type="quarter-wave", frequency=30, focal_length=40, permittivity=2.7, bands=bands)
+    document = parsed(lay_out(design))
+    text = words(document)
+    assert "thin-screen" not in text
+    assert "Loss budget" not in text
+    assert f"{predict_gain(design, 'full-wave', resolution=16).gain_dbi:.2f} dBi" in text
+
+    def change_db(**keys):
+        given, changed = (predict_gain(design.replace(**k), "full-wave", resolution=9) for k in ({}, keys))
+        return pytest.approx(changed.gain_dbi - given.gain_dbi, abs=0.01)
+
+    def cell(name):
+        return float(document.xpath("//tr[th=$name]/td[2]", name=name)[0].text.replace("−", "-"))
+
+    assert cell("Permittivity, 10 %") == change_db(permittivity=2.97)
+    assert cell("Every thickness, 2 %") == change_db(bands=[[r, 1.02 * top] for r, top in bands])
+    fixed_feed = design.replace(feed_beamwidth=60)
+    document, design = parsed(lay_out(fixed_feed)), fixed_feed
+    assert cell("Feed's distance, 6 mm") == change_db(focal_length=46)
+
+
 def test_users_text_stays_text_and_a_failed_check_is_said_first():
     odd = "<i id=odd>R&D</i> {{ 7*7 }}"
     check = CheckResult((FileResult(odd, False, None, None, None),), (Finding("edge", "error", odd, odd),))
@@ -74,7 +97,7 @@ def test_users_text_stays_text_and_a_failed_check_is_said_first():
 def test_a_prediction_that_fails_leaves_the_rest_of_the_page(monkeypatch):
     monkeypatch.setattr(page, "performance", lambda layout: 1 / 0)
     text = words(parsed(example("quarter-wave")))
-    assert "No thin-screen prediction could be made: division by zero" in text
+    assert "No prediction could be made: division by zero" in text
     assert "Print it solid" in text
 
 

@@ -76,7 +76,7 @@ class Prediction:
     gain_dbi: float
     """Along the design's beam, over all the power that the feed radiates."""
     aperture_efficiency: float
-    """From 0 to 1."""
+    """A fraction, not a percentage."""
     beamwidth_deg: float | None
     """The full width at half power; the mean of the cuts."""
     sidelobe_db: float | None

@@ -90,7 +90,7 @@ def _dimensions(layout: Layout) -> list[tuple[str, str]]:
         "Height": facts["height_mm"],
         "Thickness": facts["thickness_mm"],
         "Step": facts["step_mm"],
-        "Base thickness": layout.design.base_thickness_mm,
+        "Base thickness": None if layout.design.bands_mm else layout.design.base_thickness_mm,
     }
     return [
         ("Aperture", f"Ø {width:.5g} mm" if round_ else f"{width:.5g} × {depth:.5g} mm"),

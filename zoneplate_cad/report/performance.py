@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from markupsafe import Markup
 
@@ -37,22 +39,33 @@ class Performance:
 
 
 def performance(layout: Layout) -> Performance:
-    screen, design = Screen(layout), layout.design
-    prediction = predict_thin_screen(screen)
+    """By the thin-screen model, but for listed bands, which it can misjudge by many decibels."""
+    if layout.design.bands_mm:
+        from zoneplate_cad.report import solved
+
+        if solved.is_quick(layout):
+            costs = _costs(layout, partial(solved.gain_dbi, layout), sideways=False)
+            return _presented(layout, solved.prediction_with_response(layout), costs)
+    screen = Screen(layout)
+    return _presented(layout, predict_thin_screen(screen), _costs(layout, screen.gain_dbi, sideways=True))
+
+
+def _presented(layout: Layout, prediction: Prediction, costs: list[Cost]) -> Performance:
     assert prediction.response is not None
     names = {"xz": "xz, the plane of the feed and the beam", "yz": "yz, across it"}
+    alike = layout.axisymmetric and prediction.method == "thin-screen"
     cuts = [
-        Series(names[cut.name], cut.angles_deg, cut.gain_dbi, dashed=cut.name == "yz")
-        for cut in prediction.cuts[: 1 if layout.axisymmetric else 2]
+        Series(names.get(cut.name, cut.name), cut.angles_deg, cut.gain_dbi, dashed=index > 0)
+        for index, cut in enumerate(prediction.cuts[: 1 if alike else 2])
     ]
     ceiling = 5 * math.ceil(max(max(cut.y) for cut in cuts) / 5 + 0.1)
     frequencies, gains = prediction.response.frequencies_ghz, prediction.response.gain_dbi
     top = math.ceil(max(gains) + 0.2)
     return Performance(
         prediction,
-        figure_rows(prediction, design),
+        figure_rows(prediction, layout.design),
         budget_rows(prediction),
-        _costs(screen),
+        costs,
         line_chart(
             cuts, "Angle from the beam (°)", "Gain (dBi)", y_range=(ceiling - _PATTERN_DEPTH_DB, ceiling)
         ),
@@ -61,13 +74,13 @@ def performance(layout: Layout) -> Performance:
             "Frequency (GHz)",
             "Gain (dBi)",
             y_range=(max(math.floor(min(gains)), top - _RESPONSE_DEPTH_DB), top),
-            mark_x=design.frequency_ghz,
+            mark_x=layout.design.frequency_ghz,
         ),
     )
 
 
-def _costs(screen: Screen) -> list[Cost]:
-    layout, design = screen.layout, screen.layout.design
+def _costs(layout: Layout, gain_dbi: Callable[[Errors], float], sideways: bool) -> list[Cost]:
+    design = layout.design
     trials: dict[str, list[Errors]] = {}
     if design.mode == "lens" or design.construction == "etched":
         for percent in (5, 10):
@@ -83,15 +96,16 @@ def _costs(screen: Screen) -> list[Cost]:
     for mm in (near_mm, 3 * near_mm):
         shifts = [(-s * mm * aim_x, 0.0, -s * mm * aim_z) for s in (-1, 1)]
         trials[f"Feed's distance, {mm:g} mm"] = [Errors(feed_shift_mm=shift) for shift in shifts]
-    sideways = [
-        (s * near_mm * abs(aim_z), 0.0, -s * near_mm * aim_x * math.copysign(1, aim_z)) for s in (-1, 1)
-    ]
-    squint = math.degrees(near_mm / design.focal_length_mm)
-    name = f"Feed sideways, {near_mm:g} mm (the beam moves about {squint:.2g}°)"
-    trials[name] = [Errors(feed_shift_mm=shift) for shift in sideways[: 1 if layout.axisymmetric else 2]]
+    if sideways:
+        shifts = [
+            (s * near_mm * abs(aim_z), 0.0, -s * near_mm * aim_x * math.copysign(1, aim_z)) for s in (-1, 1)
+        ]
+        squint = math.degrees(near_mm / design.focal_length_mm)
+        name = f"Feed sideways, {near_mm:g} mm (the beam moves about {squint:.2g}°)"
+        trials[name] = [Errors(feed_shift_mm=shift) for shift in shifts[: 1 if layout.axisymmetric else 2]]
 
-    nominal, costs = screen.gain_dbi(), []
+    nominal, costs = gain_dbi(Errors()), []
     for name, pair in trials.items():
-        changes = [screen.gain_dbi(errors) - nominal for errors in pair]
+        changes = [gain_dbi(errors) - nominal for errors in pair]
         costs.append(Cost(name, changes[0], changes[-1]))
     return costs

@@ -21,6 +21,10 @@ _SCREENS = (
     "The screens are combined as the mean of their fields, each seen through all the cores. Waves between "
     "the screens are left out, so a further screen gets no credit. Those waves can add or cost up to 1 dB."
 )
+_LISTED = (
+    "The thin-screen model cannot judge tuned bands: it does not see narrow fins guide the wave, and may be "
+    "many decibels low. It flatters wide, deep grooves by about 1 to 4 dB."
+)
 _REFLECTOR = "The shadow of the feed and its supports is left out, and so are those of the steps."
 _IMAGE = "The gain and the cuts are those at the second focus, not in the far field."
 
@@ -28,7 +32,9 @@ _IMAGE = "The gain and the cuts are those at the second focus, not in the far fi
 def limits(layout: Layout) -> tuple[str, ...]:
     design = layout.design
     notes = []
-    if design.form in ("cone", "dome"):
+    if design.bands_mm:
+        notes.append(_LISTED)
+    elif design.form in ("cone", "dome"):
         notes.append(_SHELL)
     elif design.mode == "reflector":
         notes.append(_REFLECTOR)
@@ -38,8 +44,6 @@ def limits(layout: Layout) -> tuple[str, ...]:
         notes.append(_DEEP_GROOVES)
     elif design.construction != "etched":
         notes.append(_THICK_RINGS)
-    if design.bands_mm:
-        notes.append("Bands that were tuned with the full-wave solver must be judged with it, too.")
     if design.image_distance_mm is not None:
         notes.append(_IMAGE)
     if layout.axisymmetric:
