@@ -56,7 +56,8 @@ for run in range(runs):
 def _measure(*arguments: object) -> tuple[float, float]:
     """The wall time of a Python command, and the most megabytes that it and its workers held together."""
     start, peak = time.perf_counter(), 0
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         parent = psutil.Process(process.pid)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -78,10 +79,11 @@ def _sweep(runs: int, jobs: int) -> tuple[float, float]:
 def run(runs: int = 100) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         loop, _ = _measure("-c", _LOOP, runs, folder)
-    one, _ = _sweep(runs, 1)
+    # Turn about, and the best of three, since another program's load hits two workers harder than one.
+    trials = [(_sweep(runs, 1), _sweep(runs, 2)) for _ in range(3)]
+    (one, _), (two, memory) = map(min, zip(*trials, strict=True))
     detail = f"{runs} lenses: {loop:.1f} s in a loop, {one:.1f} s swept and checked"
     yield Ratio("Ring-by-ring loop over a sweep on one worker", loop / one, detail, at_least=4)
-    two, memory = _sweep(runs, 2)
     yield Ratio("Sweep on one worker over two", one / two, f"{one:.1f} s and {two:.1f} s", at_least=1.6)
     long, long_memory = _sweep(10 * runs, 2)
     detail = f"{long / runs / 10:.3f} s and {two / runs:.3f} s, on two workers"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import threading
 from collections.abc import Iterator
@@ -17,11 +18,15 @@ def loading_cadquery() -> Iterator[None]:
     held = threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT))
     if held:
         handler = signal.signal(signal.SIGINT, lambda *_: presses.append(True))
+    collecting = gc.isenabled()
+    gc.disable()  # Searching all those new objects for garbage takes a tenth of the time.
     try:
         yield
     except (ImportError, OSError) as cause:
         raise cadquery_missing(cause) from None
     finally:
+        if collecting:
+            gc.enable()
         if held:
             signal.signal(signal.SIGINT, handler)
         if presses:

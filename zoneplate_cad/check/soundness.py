@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zoneplate_cad.check.measured import Mesh
+from zoneplate_cad.check.readers.meshes import is_closed
 from zoneplate_cad.check.specimens import Surface
 from zoneplate_cad.check.verdict import Cause
 
@@ -18,12 +18,8 @@ def unsound(mesh: Mesh, surface: Surface) -> Cause | None:
     extents = [float(np.ptp(values)) for values in (surface.x, surface.y, surface.z)]
     if min(extents) == 0:
         return flat
-    count = len(mesh.vertices)
-    # Sorting is twice as fast where a side's number, start × count + end, fits 32 bits.
-    starts: NDArray[np.signedinteger] = mesh.faces.astype(np.int32) if count < 46_000 else mesh.faces
-    ends = starts[:, [1, 2, 0]]
-    forward, backward = np.sort((starts * count + ends).ravel()), np.sort((ends * count + starts).ravel())
-    if not np.array_equal(forward, backward):
+    if not is_closed(mesh):
+        count, starts, ends = len(mesh.vertices), mesh.faces, mesh.faces[:, [1, 2, 0]]
         sides = (np.minimum(starts, ends) * count + np.maximum(starts, ends))[starts != ends]
         sides, uses = np.unique(sides, return_counts=True)
         if not (open_sides := sides[uses % 2 == 1]).size:
