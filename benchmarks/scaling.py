@@ -1,4 +1,7 @@
-"""Ten times the bands: the growth of time and memory, over the growth of the files."""
+"""Ten times the bands: the growth of time and memory, over the growth of the files.
+
+The libraries are left out: with them, a fixed cost would hide the growth.
+"""
 
 from __future__ import annotations
 

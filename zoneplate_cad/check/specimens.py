@@ -16,7 +16,8 @@ from zoneplate_cad.check.measured import Mesh
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-_MOST_PAIRS = 1_000_000
+# Temporary arrays of this length stay in the processor's cache, and small beside a large mesh.
+_AT_ONCE = 100_000
 _STEEP = 0.05
 
 
@@ -102,8 +103,12 @@ class Surface:
     @cached_property
     def normals(self) -> tuple[Floats, Floats, Floats]:
         """Their length is twice the triangle's area."""
-        (ux, vx), (uy, vy), (uz, vz) = (values[1:] - values[0] for values in (self.x, self.y, self.z))
-        return uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+        nx, ny, nz = np.empty((3, self.x.shape[1]))
+        for first in range(0, len(nx), _AT_ONCE):
+            at = slice(first, first + _AT_ONCE)
+            (ux, vx), (uy, vy), (uz, vz) = (each[1:, at] - each[0, at] for each in (self.x, self.y, self.z))
+            nx[at], ny[at], nz[at] = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+        return nx, ny, nz
 
     @cached_property
     def upright(self) -> Mask:
@@ -181,11 +186,13 @@ def _pairs_in_boxes(boxes: Floats, x: Floats, y: Floats) -> Iterator[tuple[Indic
     key = cell(y, y) * size + cell(x, x)
     order = np.argsort(key, kind="stable")
     before = np.r_[0, np.cumsum(np.bincount(key, minlength=size * size))]
-    (left, right), (low, high) = cell(boxes[:2], x), cell(boxes[2:], y)
-    for box, row in _ranges(low, high + 1):
-        start = row * size
-        for strip, rank in _ranges(before[start + left[box]], before[start + right[box] + 1]):
-            yield box[strip], order[rank]
+    for first in range(0, boxes.shape[1], _AT_ONCE):
+        batch = boxes[:, first : first + _AT_ONCE]
+        (left, right), (low, high) = cell(batch[:2], x), cell(batch[2:], y)
+        for box, row in _ranges(low, high + 1):
+            start = row * size
+            for strip, rank in _ranges(before[start + left[box]], before[start + right[box] + 1]):
+                yield first + box[strip], order[rank]
 
 
 def _ranges(starts: Indices, stops: Indices) -> Iterator[tuple[Indices, Indices]]:
@@ -195,7 +202,7 @@ def _ranges(starts: Indices, stops: Indices) -> Iterator[tuple[Indices, Indices]
     first = 0
     while first < len(counts):
         done = ends[first] - counts[first]
-        last = max(first + 1, int(np.searchsorted(ends, done + _MOST_PAIRS)))
+        last = max(first + 1, int(np.searchsorted(ends, done + _AT_ONCE)))
         owner = np.repeat(np.arange(first, last), counts[first:last])
         yield owner, np.arange(done, done + len(owner)) + (stops - ends)[owner]
         first = last

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from zoneplate_cad.check.measured import Mesh
 
+_AT_ONCE = 100_000
 _MIXERS = (0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9)
 
 
@@ -73,5 +74,9 @@ def is_closed(mesh: Mesh) -> bool:
     Each edge gets a random weight that changes sign with its direction, so only then do they add up to 0.
     """
     one, other = np.random.default_rng(0).integers(2**63, size=(2, len(mesh.vertices)), dtype=np.uint64)
-    (a, b, c), (p, q, r) = one.take(mesh.faces.T), other.take(mesh.faces.T)
-    return not (a * (q - r) + b * (r - p) + c * (p - q)).sum()
+    total = 0
+    for first in range(0, len(mesh.faces), _AT_ONCE):
+        corners = mesh.faces[first : first + _AT_ONCE].T
+        (a, b, c), (p, q, r) = one.take(corners), other.take(corners)
+        total += int((a * (q - r) + b * (r - p) + c * (p - q)).sum())
+    return total % 2**64 == 0
