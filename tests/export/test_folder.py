@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -164,6 +165,18 @@ def test_a_full_disk_or_ctrl_c_at_any_step_leaves_the_folder_as_it_was(fault, se
             except seen:
                 assert content(folder) == before
     assert step > 12 and intact(folder)
+
+
+def test_ctrl_c_while_the_stage_is_cleared_waits_until_it_is(folder, monkeypatch):
+    remove = shutil.rmtree
+    monkeypatch.setattr(shutil, "rmtree", lambda path: (signal.raise_signal(signal.SIGINT), remove(path)))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            build(folder, NEW)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert without_manifest(folder) == NEW
 
 
 def kill_at_every_step(start):

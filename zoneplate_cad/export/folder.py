@@ -28,6 +28,7 @@ from zoneplate_cad.export.manifest import (
     read_manifest,
     sha256_of,
 )
+from zoneplate_cad.interrupts import ctrl_c_held
 
 if TYPE_CHECKING:
     from zoneplate_cad.export.formats import OutputFile
@@ -138,6 +139,7 @@ class Stage:
         )
 
 
+@ctrl_c_held()
 def _clear_staging(folder: Path) -> None:
     """Undo a commit that did not finish, ours or a killed build's, and remove what is left of its stage."""
     staging = folder / _STAGING

@@ -19,6 +19,7 @@ from zoneplate_cad.errors import InputError, SetupError
 from zoneplate_cad.export.folder import intact, read_manifest, staged_folder
 from zoneplate_cad.export.lock import claimed
 from zoneplate_cad.export.manifest import sha256_of
+from zoneplate_cad.interrupts import ctrl_c_held
 from zoneplate_cad.sweep.job import Job, Outcome
 from zoneplate_cad.sweep.naming import PAGE, RECORD, RESULTS
 from zoneplate_cad.version import FORMAT_VERSION
@@ -42,7 +43,8 @@ def sweep_folder(path: Path, inputs: Sequence[Path]) -> Iterator[SweepFolder]:
             try:
                 yield folder
             finally:
-                shutil.rmtree(folder.scratch, ignore_errors=True)
+                with ctrl_c_held():
+                    shutil.rmtree(folder.scratch, ignore_errors=True)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -82,6 +84,7 @@ class SweepFolder:
             return None
         return manifest if record.get("fingerprint") == job.fingerprint(label) and intact(run) else None
 
+    @ctrl_c_held()
     def install(self, name: str, outcome: Outcome) -> None:
         assert outcome.manifest is not None
         before = self._manifest(name)
@@ -108,6 +111,7 @@ class SweepFolder:
             )
         )
 
+    @ctrl_c_held()
     def publish(self, files: Mapping[str, bytes]) -> None:
         """Replace the results. Whenever this is cut short, the record still knows each file as ours."""
         self._keep_edited()
