@@ -176,7 +176,7 @@ def test_ctrl_c_while_the_stage_is_cleared_waits_until_it_is(folder, monkeypatch
             build(folder, NEW)
     finally:
         signal.signal(signal.SIGINT, before)
-    assert without_manifest(folder) == NEW
+    assert without_manifest(folder) == NEW | {"notes.txt": b"mine"}
 
 
 def kill_at_every_step(start):
