@@ -15,8 +15,8 @@ from zoneplate_cad.design.files import load_design
 from zoneplate_cad.design.model import Design
 from zoneplate_cad.design.text import read_text
 from zoneplate_cad.errors import InputError, shown
+from zoneplate_cad.version import FORMAT_VERSION
 
-_NEWEST_VERSION = 1
 _MEASURED = ("step", "stl", "3mf", "dxf", "gerber", "svg", "drill")
 # Not .svg: the assembly drawing of tiles is one.
 _PART_SUFFIXES = (".step", ".stl", ".3mf", ".dxf", ".zip", ".drl")
@@ -65,12 +65,12 @@ def _listed(folder: Path) -> list[tuple[str, str]]:
     try:
         manifest = json.loads(read_text(path))
         version = manifest["format_version"]
-        newer = type(version) is int and version > _NEWEST_VERSION
+        newer = type(version) is int and version > FORMAT_VERSION
         files = [] if newer else [(entry["path"], entry["format"]) for entry in manifest["files"]]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
     if newer:
-        known = f"this release knows only {_NEWEST_VERSION}"
+        known = f"this release knows only {FORMAT_VERSION}"
         raise InputError(f"{path} has format_version {shown(version)}, and {known}. Upgrade zoneplate-cad.")
     if type(version) is not int or version < 1:
         raise damaged

@@ -47,12 +47,7 @@ def run(options: argparse.Namespace) -> int:
         save_figure(pattern_figure(result, _prediction(options)), options.plot)
     if options.output:
         write_file(options.output, result.to_csv().encode())
-    for warning in result.warnings:
-        terminal.warn(warning)
-    if options.json:
-        terminal.print_json(result.to_dict())
-    else:
-        _print(result)
+    terminal.print_result(result, options.json, _print)
     return 0
 
 

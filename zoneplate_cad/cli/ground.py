@@ -38,12 +38,7 @@ def run(options: argparse.Namespace) -> int:
         write_file(options.output, result.to_dxf())
     if options.plot:
         save_figure(ground_figure(result), options.plot)
-    for warning in result.warnings:
-        terminal.warn(warning)
-    if options.json:
-        terminal.print_json(result.to_dict())
-    else:
-        _print(result)
+    terminal.print_result(result, options.json, _print)
     return 0
 
 

@@ -45,12 +45,7 @@ def run(options: argparse.Namespace) -> int:
     )
     if options.plot:
         save_figure(link_figure(link), options.plot)
-    for warning in link.warnings:
-        terminal.warn(warning)
-    if options.json:
-        terminal.print_json(link.to_dict())
-    else:
-        _print(link)
+    terminal.print_result(link, options.json, _print)
     return 1 if link.clear is False else 0
 
 

@@ -38,9 +38,9 @@ def run(options: argparse.Namespace) -> int:
     )
     print()
     terminal.print_pairs(figure_rows(prediction, design))
-    if prediction.loss_budget:
+    if budget := budget_rows(prediction):
         print()
-        terminal.print_table(["Loss budget", "dB", "dBi"], budget_rows(prediction), digits=2)
+        terminal.print_table(["Loss budget", "dB", "dBi"], budget, digits=2)
     print()
     for note in prediction.notes:
         terminal.print_wrapped(note, "Note: ")

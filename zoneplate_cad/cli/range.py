@@ -37,12 +37,7 @@ def run(options: argparse.Namespace) -> int:
         write_file(options.output, plan.to_csv().encode())
     if options.plot:
         save_figure(range_figure(plan), options.plot)
-    for warning in plan.warnings:
-        terminal.warn(warning)
-    if options.json:
-        terminal.print_json(plan.to_dict())
-    else:
-        _print(plan)
+    terminal.print_result(plan, options.json, _print)
     return 0
 
 

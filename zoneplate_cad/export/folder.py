@@ -19,7 +19,6 @@ from typing import TYPE_CHECKING, Any
 from zoneplate_cad.errors import InputError, SetupError
 from zoneplate_cad.export.lock import claimed
 from zoneplate_cad.export.manifest import (
-    FORMAT_VERSION,
     MANIFEST,
     DamagedManifestError,
     intact,
@@ -29,6 +28,7 @@ from zoneplate_cad.export.manifest import (
     sha256_of,
 )
 from zoneplate_cad.interrupts import ctrl_c_held
+from zoneplate_cad.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
     from zoneplate_cad.export.formats import OutputFile
@@ -43,12 +43,7 @@ def staged_folder(folder: str | Path) -> Iterator[Stage]:
     """Hold the folder for one build. Unless the stage is committed, the folder stays as it was."""
     folder = Path(folder)
     try:
-        for path in (folder, *folder.parents):
-            if os.path.lexists(path) and not path.is_dir():
-                raise InputError(
-                    f"{path} is not a folder, so the output cannot go there: choose another with -o"
-                )
-        with claimed(folder):
+        with claimed(folder, "output"):
             _clear_staging(folder)
             try:
                 yield Stage(folder)

@@ -8,12 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from zoneplate_cad.errors import InputError
+
 _LOCK = ".zoneplate-lock"
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
+def claimed(folder: Path, what: str) -> Iterator[None]:
     """Make the folder and wait for other builds to leave it. Folders made here go again if left empty."""
+    for path in (folder, *folder.parents):
+        if os.path.lexists(path) and not path.is_dir():
+            raise InputError(f"{path} is not a folder, so the {what} cannot go there: choose another with -o")
     made = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         with _locked(folder):

@@ -10,8 +10,8 @@ from typing import Any
 
 from zoneplate_cad.design.text import read_text
 from zoneplate_cad.errors import InputError, shown
+from zoneplate_cad.version import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 
 

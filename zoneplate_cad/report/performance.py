@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 from markupsafe import Markup
 
@@ -41,11 +40,10 @@ class Performance:
 def performance(layout: Layout) -> Performance:
     """By the thin-screen model, but for listed bands, which it can misjudge by many decibels."""
     if layout.design.bands_mm:
-        from zoneplate_cad.report import solved
+        from zoneplate_cad.report.solved import Solved
 
-        if solved.is_quick(layout):
-            costs = _costs(layout, partial(solved.gain_dbi, layout), sideways=False)
-            return _presented(layout, solved.prediction_with_response(layout), costs)
+        if solved := Solved.if_quick(layout):
+            return _presented(layout, solved.prediction(), _costs(layout, solved.gain_dbi, sideways=False))
     screen = Screen(layout)
     return _presented(layout, predict_thin_screen(screen), _costs(layout, screen.gain_dbi, sideways=True))
 

@@ -21,33 +21,39 @@ _MOST_UNKNOWNS = 150_000
 _FREQUENCIES = np.linspace(0.88, 1.12, 9)
 
 
-def is_quick(layout: Layout) -> bool:
-    try:
-        return fitted_grid(scene_of(layout).rings, _RESOLUTION).unknowns <= _MOST_UNKNOWNS
-    except InputError:
-        return False
+class Solved:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._scene = layout, scene_of(layout)
 
+    @classmethod
+    def if_quick(cls, layout: Layout) -> Solved | None:
+        try:
+            solved = cls(layout)
+            quick = fitted_grid(solved._scene.rings, _RESOLUTION).unknowns <= _MOST_UNKNOWNS
+        except InputError:
+            return None
+        return solved if quick else None
 
-def prediction_with_response(layout: Layout) -> Prediction:
-    scene, design_ghz = scene_of(layout), layout.design.frequency_ghz
-    gains = [_gain_dbi(scene.scaled(factor)) for factor in _FREQUENCIES]
-    response = FrequencyResponse.from_gain_dbi(design_ghz * _FREQUENCIES, gains, design_ghz)
-    return replace(predict_full_wave(layout, resolution=DEFAULT_RESOLUTION), response=response)
+    def prediction(self) -> Prediction:
+        """With the gain against frequency."""
+        design_ghz = self._layout.design.frequency_ghz
+        gains = [_gain_dbi(self._scene.scaled(factor)) for factor in _FREQUENCIES]
+        response = FrequencyResponse.from_gain_dbi(design_ghz * _FREQUENCIES, gains, design_ghz)
+        return replace(predict_full_wave(self._layout, resolution=DEFAULT_RESOLUTION), response=response)
 
-
-def gain_dbi(layout: Layout, errors: Errors) -> float:
-    """With the errors that leave a plate round: in permittivity, thickness and the feed's distance."""
-    scene = scene_of(layout)
-    fixed, stretch = np.array([0, scene.plate_z]), (1, errors.step_scale)
-    rings = tuple(
-        Ring(
-            tuple(fixed + (contour - fixed) * stretch for contour in ring.contours),
-            ring.permittivity and ring.permittivity * errors.permittivity_scale,
+    def gain_dbi(self, errors: Errors) -> float:
+        """With the errors that leave a plate round: in permittivity, thickness and the feed's distance."""
+        layout, scene = self._layout, self._scene
+        fixed, stretch = np.array([0, scene.plate_z]), (1, errors.step_scale)
+        rings = tuple(
+            Ring(
+                tuple(fixed + (contour - fixed) * stretch for contour in ring.contours),
+                ring.permittivity and ring.permittivity * errors.permittivity_scale,
+            )
+            for ring in scene.rings
         )
-        for ring in scene.rings
-    )
-    nearer = float(np.dot(errors.feed_shift_mm, layout.feed_aim)) / layout.design.wavelength_mm
-    return _gain_dbi(replace(scene, rings=rings, feed_z=scene.feed_z + nearer))
+        nearer = float(np.dot(errors.feed_shift_mm, layout.feed_aim)) / layout.design.wavelength_mm
+        return _gain_dbi(replace(scene, rings=rings, feed_z=scene.feed_z + nearer))
 
 
 def _gain_dbi(scene: Scene) -> float:

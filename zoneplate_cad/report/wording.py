@@ -35,7 +35,8 @@ def figure_rows(prediction: Prediction, design: Design) -> list[tuple[str, str]]
 
 def budget_rows(prediction: Prediction) -> list[tuple[str, float | None, float]]:
     """From the ideal aperture down to the gain: each line's name, its change, and the gain so far."""
-    losses = prediction.loss_budget or ()
+    if not (losses := prediction.loss_budget):
+        return []
     level = prediction.gain_dbi + sum(loss.loss_db for loss in losses)
     rows: list[tuple[str, float | None, float]] = [("ideal aperture", None, level)]
     for loss in losses:

@@ -31,12 +31,7 @@ _SCRATCH = ".zoneplate-sweep"
 def sweep_folder(path: Path, inputs: Sequence[Path]) -> Iterator[SweepFolder]:
     """Hold the folder for one sweep. Another sweep into it waits."""
     try:
-        for place in (path, *path.parents):
-            if os.path.lexists(place) and not place.is_dir():
-                raise InputError(
-                    f"{place} is not a folder, so the sweep cannot go there: choose another with -o"
-                )
-        with claimed(path):
+        with claimed(path, "sweep"):
             folder = SweepFolder(path, inputs)
             shutil.rmtree(folder.scratch, ignore_errors=True)
             folder.scratch.mkdir()

@@ -31,7 +31,6 @@ class Equations:
         radius = r.value @ np.concatenate([[0], np.cumsum(grid.r.widths)])
         self._volume = np.outer(r.weight * radius, z.weight)
         self._volume_by_r2 = np.outer(r.weight / radius, z.weight)
-        self._r, self._z = r, z
         # Each maps one part of a field to its values at the four points of every cell.
         self._values = [_kron(r.level, z.value), _kron(r.value, z.level), _kron(r.value, z.value)]
         self._order = _dissection_order(grid)
